@@ -1,0 +1,1 @@
+"""Example populations, printed figures and exercise answers, shipped with mrlib."""

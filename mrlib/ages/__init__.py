@@ -1,0 +1,1 @@
+"""Populations by age and region: life table, projection and stable growth."""

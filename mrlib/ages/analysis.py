@@ -1,0 +1,140 @@
+"""The main results for a system, in one call."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from mrlib.ages.growth import OpenGroup
+from mrlib.ages.labelled import Array, html_table
+from mrlib.ages.life_tables import LifeTable, life_table
+from mrlib.ages.maternity import NetMaternity, net_maternity
+from mrlib.ages.stable import StablePopulation, stable_given_table
+from mrlib.ages.system import System
+from mrlib.ages.transitions import Method
+from mrlib.errors import listing
+
+_KEYS = (
+    "regions",
+    "sex",
+    "age_step",
+    "life_expectancy",
+    "net_reproduction",
+    "growth_ratio",
+    "intrinsic_rate",
+    "stable_share",
+    "stable_equivalent",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis:
+    """What :func:`~mrlib.analyze` finds. Each key of ``mrlib analyze --json`` is an attribute.
+
+    Attributes
+    ----------
+    system
+        The :class:`~mrlib.System` that was analysed.
+    life_table
+        Its :class:`~mrlib.LifeTable`.
+    net_maternity
+        Its :class:`~mrlib.NetMaternity`; for the males of a two-sex table, their mothers'.
+    stable
+        Its :class:`~mrlib.StablePopulation`.
+    """
+
+    system: System
+    life_table: LifeTable
+    net_maternity: NetMaternity
+    stable: StablePopulation
+
+    @property
+    def regions(self) -> list[str]:
+        """Names, in order of first appearance."""
+        return list(self.system.regions)
+
+    @property
+    def sex(self) -> str | None:
+        """``"female"``, ``"male"``, or None where the data do not say."""
+        return self.system.sex
+
+    @property
+    def age_step(self) -> float:
+        """Width of an age group in years, :math:`h`."""
+        return self.system.step
+
+    @property
+    def life_expectancy(self) -> dict[str, dict[str, float]]:
+        """Years at birth, as ``{region of birth: {region lived in: years}}``."""
+        return self._by_origin(self.life_table.expectancy_by_birth[0])
+
+    @property
+    def net_reproduction(self) -> dict[str, dict[str, float]]:
+        """:math:`R(0)`, as ``{mother's region of birth: {daughter's: number}}``."""
+        return self._by_origin(self.net_maternity.net_reproduction)
+
+    @property
+    def growth_ratio(self) -> float:
+        r""":math:`\lambda`, stable growth over one age step."""
+        return self.stable.growth_ratio
+
+    @property
+    def intrinsic_rate(self) -> float:
+        r""":math:`\ln(\lambda)/h`, stable growth per year."""
+        return self.stable.intrinsic_rate
+
+    @property
+    def stable_share(self) -> dict[str, float]:
+        """Each region's fraction of the stable population."""
+        return self._by_region(self.stable.shares)
+
+    @property
+    def stable_equivalent(self) -> dict[str, float]:
+        """:math:`Y`, persons by region."""
+        return self._by_region(self.stable.equivalent)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``mrlib analyze --json`` prints."""
+        return {key: getattr(self, key) for key in _KEYS}
+
+    def _by_region(self, vector: Array) -> dict[str, float]:
+        return dict(zip(self.regions, vector.tolist(), strict=True))
+
+    def _by_origin(self, matrix: Array) -> dict[str, dict[str, float]]:
+        return dict(zip(self.regions, map(self._by_region, matrix.T), strict=True))
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {listing(self.regions)}; intrinsic rate {self.intrinsic_rate:.6f}>"
+
+    def _repr_html_(self) -> str:
+        parts: list[tuple[str, pd.DataFrame]] = [
+            part._summary() for part in (self.life_table, self.net_maternity, self.stable)
+        ]
+        return "".join(html_table(*part) for part in parts)
+
+
+def analyze(
+    system: System, *, method: Method = "linear", open_group: OpenGroup = "carry"
+) -> Analysis:
+    """Life expectancy, net reproduction and stable growth of a system.
+
+    See :func:`~mrlib.growth_model` for the options.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> result = mrlib.analyze(mrlib.example("yugoslavia"))
+    >>> round(result.life_expectancy["Slovenia"]["Rest of Yugoslavia"], 2)
+    7.58
+    """
+    table = life_table(system, method=method)
+    return Analysis(
+        system=system,
+        life_table=table,
+        net_maternity=(
+            net_maternity(system.mothers, method=method)
+            if system.mothers
+            else NetMaternity.from_life_table(table, system.fertility)
+        ),
+        stable=stable_given_table(system, table, open_group, method),
+    )

@@ -1,0 +1,206 @@
+"""From a counts table, one row per region and age, to arrays."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mrlib.ages.labelled import Array
+from mrlib.ages.validation import checked_ages, checked_regions, plain, unknown_region
+from mrlib.errors import InputError, listing, refuse, warn
+
+COUNTS = ("population", "births", "deaths")
+REQUIRED = ("region", "age", *COUNTS)
+_SEXES = {
+    **dict.fromkeys(["female", "females", "f"], "female"),
+    **dict.fromkeys(["male", "males", "m"], "male"),
+}
+_GROUPED_BY_DOT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The counts of one sex, indexed [age, region] or [age, destination, origin]."""
+
+    regions: tuple[str, ...]
+    ages: tuple[float, ...]
+    population: Array
+    births: Array
+    deaths: Array
+    moves: Array
+
+
+def counts_by_sex(frame: pd.DataFrame) -> dict[str | None, Counts]:
+    """Check a counts table and split it by sex; the key is None if it has no such column.
+
+    Faults name a row by its label in the index of `frame`.
+    """
+    table = _with_standard_columns(frame)
+    table["region"] = [_text(name) for name in table["region"]]
+    refuse(
+        [
+            f"row {row}: the region is blank. Name the region in every row."
+            for row in table.index[table["region"] == ""]
+        ]
+    )
+    regions = checked_regions(table["region"].unique())
+    flows = _flow_columns(table, regions)
+    for region, column in flows.items():
+        own = (table["region"] == region).to_numpy()
+        cells = table[column].to_numpy(dtype=object, copy=True)
+        cells[own] = [cell if _text(cell) else 0 for cell in cells[own]]
+        table[column] = cells
+    numbers = _numbers(table, ["age", *COUNTS, *flows.values()])
+    ages = checked_ages(np.unique(numbers[:, 0]))
+    sexes = _sexes(table)
+    keys = list(zip(sexes, table["region"], map(plain, numbers[:, 0]), strict=True))
+    _check_each_group_once(keys, table.index, regions, ages)
+
+    position = {key: row for row, key in enumerate(keys)}
+    result = {}
+    for sex in dict.fromkeys(sexes):
+        grid = numbers[[[position[sex, region, age] for region in regions] for age in ages]]
+        moves = grid[:, :, 4:].transpose(0, 2, 1) if flows else np.zeros((len(ages), 1, 1))
+        result[sex] = Counts(regions, ages, grid[:, :, 1], grid[:, :, 2], grid[:, :, 3], moves)
+    return result
+
+
+def _text(cell: object) -> str:
+    if pd.api.types.is_scalar(cell) and pd.isna(cell):
+        return ""
+    return unicodedata.normalize("NFC", " ".join(str(cell).split()))
+
+
+def _with_standard_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    names = [_text(column) for column in frame.columns]
+    names = [f"to_{n[3:].strip()}" if n.lower().startswith("to_") else n.lower() for n in names]
+    faults = [
+        f"the column {name!r} is missing. The header needs {', '.join(REQUIRED)} and one "
+        "to_<Region> column for each region."
+        for name in REQUIRED
+        if name not in names
+    ]
+    faults += [
+        f"the column {name!r} appears {count} times. Keep one."
+        for name, count in Counter(names).items()
+        if count > 1
+    ]
+    refuse(faults)
+    if frame.empty:
+        raise InputError("the table has a header but no rows. Add one per region and age group.")
+    if unused := [n for n in names if n not in (*REQUIRED, "sex") and not n.startswith("to_")]:
+        warn(f"columns that are not part of a counts table were left out: {listing(unused)}.")
+    return frame.set_axis(names, axis="columns").copy()
+
+
+def _flow_columns(table: pd.DataFrame, regions: tuple[str, ...]) -> dict[str, str]:
+    """The column of moves into each region, in the order of the regions."""
+    given = [column for column in table.columns if column.startswith("to_")]
+    if not given and len(regions) == 1:
+        return {}
+    flows = {}
+    for region in regions:
+        exact = f"to_{region}"
+        alike = [c for c in given if c.casefold() == exact.casefold() and c[3:] not in regions]
+        flows[region] = alike[0] if exact not in given and alike else exact
+    faults = [
+        f"column {column!r}: {unknown_region(column[3:], regions)}"
+        for column in given
+        if column not in flows.values()
+    ]
+    faults += [
+        f"the column {column!r} is missing. Add it, with 0 wherever nobody moves to {region}."
+        for region, column in flows.items()
+        if column not in given
+    ]
+    refuse(faults)
+    return flows
+
+
+def _numbers(table: pd.DataFrame, columns: list[str]) -> Array:
+    cells = table[columns].to_numpy(dtype=object)
+    # Going through text keeps booleans and dates from passing as numbers.
+    text = [str(cell).strip() for cell in cells.ravel()]
+    numbers = np.array([_number(cell) for cell in text]).reshape(cells.shape)
+
+    def place(row: int, column: int) -> str:
+        age = "" if column == 0 else f", age {_text(cells[row, 0])}"
+        return f"row {table.index[row]} ({table['region'].iloc[row]}{age}): {columns[column]}"
+
+    faults = []
+    for row, column in np.argwhere(~np.isfinite(numbers) | (numbers < 0)):
+        cell = _text(cells[row, column])
+        if not cell:
+            cause = "is blank"
+        elif np.isfinite(numbers[row, column]):
+            cause = f"is negative ({cell})"
+        else:
+            cause = f"is {cell!r}, which is not a number"
+        remedy = (
+            "Give the lower bound of the age group, such as 85 for 85 and over."
+            if column == 0
+            else "Give a count of zero or more, such as 1234 or 1234.5."
+        )
+        faults.append(f"{place(row, column)} {cause}. {remedy}")
+    refuse(faults)
+
+    dotted = [k for k, cell in enumerate(text) if "." in cell]
+    if (
+        dotted
+        and numbers.max() < 1000
+        and all(isinstance(cells.flat[k], str) for k in dotted)
+        and all(_GROUPED_BY_DOT.fullmatch(text[k]) for k in dotted)
+    ):
+        raise InputError(
+            f"{place(*divmod(dotted[0], len(columns)))} is {text[dotted[0]]!r}, and the dot may "
+            "mark thousands or decimals. Remove thousands separators, or add a fourth decimal."
+        )
+    return numbers
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def _sexes(table: pd.DataFrame) -> list[str | None]:
+    if "sex" not in table:
+        return [None] * len(table)
+    words = [_text(cell) for cell in table["sex"]]
+    refuse(
+        [
+            f"row {row}: sex is {word!r}. Write female or male."
+            for row, word in zip(table.index, words, strict=True)
+            if word.lower() not in _SEXES
+        ]
+    )
+    return [_SEXES[word.lower()] for word in words]
+
+
+def _check_each_group_once(
+    keys: list[tuple[str | None, str, float]],
+    rows: pd.Index,
+    regions: tuple[str, ...],
+    ages: tuple[float, ...],
+) -> None:
+    found: dict[tuple[str | None, str, float], list[object]] = {}
+    for key, row in zip(keys, rows, strict=True):
+        found.setdefault(key, []).append(row)
+    faults = []
+    for sex in dict.fromkeys(key[0] for key in keys):
+        for region in regions:
+            for age in ages:
+                group = f"{region}{f' ({sex})' if sex else ''}: age group {age:g}"
+                seen = found.get((sex, region, age), [])
+                if not seen:
+                    faults.append(f"{group} is missing. Every region needs a row for every age.")
+                elif len(seen) > 1:
+                    faults.append(
+                        f"{group} is repeated, in rows {listing(seen)}. Keep one, or add them up."
+                    )
+    refuse(faults)

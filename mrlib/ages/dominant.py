@@ -1,0 +1,78 @@
+"""The dominant eigenvalue and eigenvectors of H, found from its blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrlib.ages.diagnosis import check_waves_fade, renewing_regions
+from mrlib.ages.growth import GrowthModel
+from mrlib.ages.labelled import Array
+from mrlib.ages.roots import discounted, unit_root
+from mrlib.errors import NoStableStateError, listing
+
+
+@dataclass(frozen=True)
+class Dominant:
+    """λ with its eigenvectors, [age, region]: `right` adds up to 1, and left · right = 1."""
+
+    ratio: float
+    right: Array
+    left: Array
+
+
+def dominant(model: GrowthModel) -> Dominant:
+    """Solve H u = λ u and vᵀ H = λ vᵀ with matrices no larger than regions × regions.
+
+    The survival rows of H give every age group in terms of the first. Putting those into the
+    birth row leaves Ψ(λ) u(0) = u(0), and the other ages follow by recursion.
+    """
+    survive, bear = model.survivorship, model.birth_contributions
+    last, identity = len(model.ages) - 1, np.eye(len(model.regions))
+    fertile = np.flatnonzero(bear.any(axis=(1, 2)))
+
+    # terms[x] = B(x) S(x − h) ⋯ S(0): the children, x + 1 steps on, of the first age group.
+    terms = np.zeros((fertile.max(initial=0) + 1, *identity.shape))
+    reaching = identity
+    for x in range(len(terms)):
+        if x:
+            reaching = survive[x - 1] @ reaching
+        terms[x] = bear[x] @ reaching
+    delays = np.arange(1.0, len(terms) + 1)
+    lingering = float(np.abs(np.linalg.eigvals(survive[last])).max())
+    fertile_for_ever = len(terms) > last and lingering > 0
+
+    def offspring(log_ratio: float) -> tuple[Array, Array]:
+        if not fertile_for_ever:
+            return discounted(terms, delays, log_ratio)
+        # Those who stay in the open group go on bearing children: a geometric series.
+        ratio = np.exp(log_ratio)
+        matrix, slope = discounted(terms[:last], delays[:last], log_ratio)
+        staying = np.linalg.inv(ratio * identity - survive[last])
+        present = staying @ reaching / ratio**last
+        tail = bear[last] @ present
+        return matrix + tail, slope - last * tail - ratio * bear[last] @ staying @ present
+
+    floor = np.log(lingering) if lingering else -np.inf
+    root = unit_root(offspring, model.regions, floor=floor)
+    if root is None:
+        raise NoStableStateError(
+            f"there is no stable state: births in {listing(model.regions)} fall faster than the "
+            f"open age group ({model.ages[last]:g} and over) dies out, so in the end it is all "
+            "that is left. Check the births, or start the open group at an older age."
+        )
+    if not fertile_for_ever:
+        core = renewing_regions(terms.sum(axis=0) > 0, model.regions)
+        check_waves_fade(terms[:, core][:, :, core] > 0, model.ages)
+
+    ratio = float(np.exp(root.rate))
+    closing = ratio * identity - survive[last]
+    right, left = np.empty((2, last + 1, len(identity)))
+    right[0] = root.right
+    for x in range(1, last):
+        right[x] = survive[x - 1] @ right[x - 1] / ratio
+    right[last] = np.linalg.solve(closing, survive[last - 1] @ right[last - 1])
+    left[last] = np.linalg.solve(closing.T, root.left @ bear[last])
+    for x in reversed(range(last)):
+        left[x] = (root.left @ bear[x] + left[x + 1] @ survive[x]) / ratio
+    right /= right.sum()
+    return Dominant(ratio, right, left / (left * right).sum())

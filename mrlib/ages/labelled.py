@@ -1,0 +1,90 @@
+"""What every result shares: read-only arrays, labelled views and a notebook display."""
+
+from dataclasses import dataclass, fields
+from html import escape
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mrlib.errors import InputError, listing
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def read_only(array: Array) -> Array:
+    """Lock an array that the caller owns, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def html_table(title: str, table: pd.DataFrame) -> str:
+    """A titled table in which names stay text: neither markup nor mathematics."""
+    body = table.to_html(float_format=_readable, border=0, max_rows=40, max_cols=12)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>{body}</div>'
+
+
+def _readable(number: float) -> str:
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.5g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Labelled:
+    """Arrays over regions and age groups."""
+
+    regions: tuple[str, ...]
+    ages: tuple[float, ...]
+
+    # The axis names of each attribute that `frame` can show. Any axis that is not
+    # "age" or "year" runs over regions.
+    _axes: ClassVar[dict[str, tuple[str, ...]]] = {}
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.ndarray):
+                read_only(value)
+
+    @property
+    def step(self) -> float:
+        """Width of an age group in years, :math:`h`."""
+        return self.ages[1] - self.ages[0]
+
+    def frame(
+        self, name: str, *, age: float | None = None, year: float | None = None
+    ) -> pd.DataFrame:
+        """The array attribute `name` as a labelled table, whole or at one `age` or `year`."""
+        if name not in self._axes:
+            raise InputError(f"there is no table {name!r}. Choose from {listing(self._axes)}.")
+        values = np.array(getattr(self, name))
+        axes: list[Any] = [
+            pd.Index(self._labels(axis)[:length], name=axis)
+            for axis, length in zip(self._axes[name], values.shape, strict=True)
+        ]
+        for axis, label in (("age", age), ("year", year)):
+            if label is None:
+                continue
+            found = [k for k, index in enumerate(axes) if index.name == axis and label in index]
+            if not found:
+                raise InputError(f"{name} has no {axis} {label!r}. Leave it out to see them all.")
+            values = values.take(list(axes.pop(found[0])).index(label), axis=found[0])
+        if values.ndim == 1:
+            return pd.DataFrame({name: values}, index=axes[0])
+        rows = axes[0] if values.ndim == 2 else pd.MultiIndex.from_product(axes[:-1])
+        return pd.DataFrame(values.reshape(len(rows), -1), index=rows, columns=axes[-1])
+
+    def _labels(self, axis: str) -> tuple[float, ...] | tuple[str, ...]:
+        return self.ages if axis == "age" else self.regions
+
+    def _by_region(self, rows: dict[str, Array]) -> pd.DataFrame:
+        return pd.DataFrame(rows, index=pd.Index(self.regions, name="region")).T
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        span = f"{self.ages[0]:g} to {self.ages[-1]:g} by {self.step:g}"
+        return f"<{type(self).__name__}: {listing(self.regions)}; ages {span}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())

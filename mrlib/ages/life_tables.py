@@ -1,0 +1,288 @@
+"""The multiregional life table (Rogers and Ledent 1975, section 1 and A.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mrlib.ages.labelled import Array, Labelled, read_only
+from mrlib.ages.system import System
+from mrlib.ages.transitions import ROUNDING, Method, transitions
+from mrlib.ages.validation import checked_ages, checked_array, checked_regions
+from mrlib.errors import InputError, warn
+
+# A ratio of given matrices is refused once it would keep fewer than four correct digits.
+_WORST_CONDITION = 1e12
+# Negative survivorship smaller than this is below the accuracy of any regional data.
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LifeTable(Labelled):
+    """Where, and how long, the people born in each region live.
+
+    Make one with :func:`~mrlib.life_table`, :meth:`from_survivors` or
+    :meth:`from_person_years`. Every birth cohort starts as one person. A table made from given
+    columns has whatever follows from them, and raises :class:`~mrlib.InputError` for the rest.
+
+    Attributes
+    ----------
+    person_years
+        :math:`L(x)`, years lived in the age group, ``[age, region lived in, region of birth]``.
+    open_ended
+        Whether the last age group runs to the end of life.
+    """
+
+    person_years: Array
+    open_ended: bool
+    _transition: Array | None = None
+    _survivors: Array | None = None
+    # W(x), for which L(x) = W(x) l(x). Unlike l and L, it stays well conditioned with age.
+    _years_per_entrant: Array | None = None
+
+    _axes: ClassVar = {
+        "transition": ("age", "to", "from"),
+        "death_probability": ("age", "region"),
+        "survivors": ("age", "living in", "born in"),
+        "person_years": ("age", "lived in", "born in"),
+        "person_years_ahead": ("age", "lived in", "born in"),
+        "expectancy_by_birth": ("age", "lived in", "born in"),
+        "expectancy_by_residence": ("age", "lived in", "now in"),
+        "survivorship": ("age", "to", "from"),
+    }
+
+    @classmethod
+    def from_survivors(
+        cls,
+        regions: Sequence[str],
+        ages: ArrayLike,
+        survivors: ArrayLike,
+        *,
+        radix: float = 1.0,
+        open_person_years: ArrayLike | None = None,
+    ) -> LifeTable:
+        r"""A table from :math:`\ell(x)` at exact `ages`, by (A.1) and (A.2).
+
+        The ages may start above 0. The last one only closes the group before it, unless
+        `open_person_years` gives :math:`L(z)`, the years lived beyond it. Both arrays count
+        out of `radix` births in each region.
+        """
+        names, bounds = checked_regions(regions), checked_ages(ages, from_birth=False)
+        alive = _per_birth("survivors", survivors, names, bounds, radix)
+        if bounds[0] == 0 and not np.allclose(alive[0], np.eye(len(names))):
+            raise InputError(
+                f"at age 0 each cohort must be {radix:g} people in its region of birth. "
+                "Set radix to the size of the birth cohorts."
+            )
+        transition = _ratios(alive[1:], alive[:-1], bounds, "survivors")
+        weights = (bounds[1] - bounds[0]) / 2 * (np.eye(len(names)) + transition)
+        for x, j in np.argwhere(np.diff(alive.sum(axis=1), axis=0) > 1e-9)[:1]:
+            raise InputError(
+                f"the cohort born in {names[j]} grows between ages {bounds[x]:g} and "
+                f"{bounds[x + 1]:g}. Index survivors [age, region lived in, region of birth]."
+            )
+        if open_person_years is None:
+            bounds, alive = checked_ages(bounds[:-1], from_birth=False), alive[:-1]
+        else:
+            last = _per_birth("open_person_years", open_person_years, names, None, radix)
+            beyond = _ratios(last[None], alive[-1:], bounds[-1:], "survivors")
+            weights = np.concatenate([weights, beyond])
+            transition = np.concatenate([transition, np.zeros_like(beyond)])
+        return cls(
+            names,
+            bounds,
+            person_years=weights @ alive,
+            open_ended=open_person_years is not None,
+            _transition=transition,
+            _survivors=alive,
+            _years_per_entrant=weights,
+        )
+
+    @classmethod
+    def from_person_years(
+        cls,
+        regions: Sequence[str],
+        ages: ArrayLike,
+        person_years: ArrayLike,
+        *,
+        radix: float = 1.0,
+        open_ended: bool = True,
+    ) -> LifeTable:
+        """A table from :math:`L(x)`, counted out of `radix` births in each region.
+
+        The ages may start above 0. Set `open_ended` to False for an extract whose last group
+        is as wide as the others.
+        """
+        names, bounds = checked_regions(regions), checked_ages(ages, from_birth=False)
+        years = _per_birth("person_years", person_years, names, bounds, radix)
+        closed, step = years[:-1] if open_ended else years, bounds[1] - bounds[0]
+        for x, j in np.argwhere(closed.sum(axis=1) > step * (1 + 1e-4))[:1]:
+            raise InputError(
+                f"the cohort born in {names[j]} lives {closed[x, :, j].sum():g} years a head in "
+                f"the {step:g} years from age {bounds[x]:g}. Set radix to the size of the birth "
+                "cohorts, and index person_years [age, region lived in, region of birth]."
+            )
+        return cls(names, bounds, person_years=years, open_ended=open_ended)
+
+    @property
+    def transition(self) -> Array:
+        """:math:`P(x)`, the chance of being alive in each region one step after exact age x.
+
+        Indexed ``[age, destination, origin]``, and zero in the open group.
+        """
+        return _known(self._transition)
+
+    @cached_property
+    def death_probability(self) -> Array:
+        """:math:`q(x)`, the chance of dying within the age group, ``[age, region at age x]``."""
+        return read_only(np.maximum(1 - self.transition.sum(axis=1), 0))
+
+    @property
+    def survivors(self) -> Array:
+        r""":math:`\ell(x)` at exact ages (A.1), ``[age, region lived in, region of birth]``."""
+        return _known(self._survivors)
+
+    @cached_property
+    def person_years_ahead(self) -> Array:
+        """:math:`T(x)`, years lived beyond age x (A.3), indexed like `person_years`."""
+        self._require_open_end()
+        return read_only(np.cumsum(self.person_years[::-1], axis=0)[::-1])
+
+    @cached_property
+    def expectancy_by_birth(self) -> Array:
+        """Years left to a survivor at age x, ``[age, region lived in, region of birth]``.
+
+        Each column of :math:`T(x)` is divided by its cohort's survivors, wherever they are
+        (equation 4). It is NaN for a cohort with none. A table made from :math:`L` alone gives
+        age 0 only.
+        """
+        if self._survivors is None and self.ages[0] == 0:
+            return self.person_years_ahead[:1]
+        alive = self.survivors.sum(axis=1, keepdims=True)
+        return read_only(self.person_years_ahead / np.where(alive > 0, alive, np.nan))
+
+    @cached_property
+    def expectancy_by_residence(self) -> Array:
+        r"""Years left at age x, ``[age, region lived in, region of residence at x]``.
+
+        This is :math:`T(x)\ell(x)^{-1}`, found without the inverse by working back from the
+        open group: :math:`e(x) = W(x) + e(x+h)P(x)`.
+        """
+        self._require_open_end()
+        expectancy = _known(self._years_per_entrant).copy()
+        for x in reversed(range(len(self.ages) - 1)):
+            expectancy[x] += expectancy[x + 1] @ self.transition[x]
+        return read_only(expectancy)
+
+    @cached_property
+    def survivorship(self) -> Array:
+        """:math:`S(x) = L(x+h)L(x)^{-1}` (A.11) for all groups but the last.
+
+        Indexed ``[age, destination, origin]``. Where the table knows :math:`P`, this is found
+        as :math:`W(x+h)P(x)W(x)^{-1}`. A negative entry is set to zero and the rest of its
+        column scaled to keep the sum, with a warning if the entry was below −0.0001.
+        """
+        return read_only(self._surviving(*self._successive_groups(), self.ages))
+
+    def _open_group_survivorship(self) -> Array:
+        """T(z) T(z − h)⁻¹, the share of the last two groups that is alive a step later."""
+        later, earlier = (groups[-1:] for groups in self._successive_groups())
+        return np.asarray(self._surviving(later, earlier + later, self.ages[-2:])[0])
+
+    def _successive_groups(self) -> tuple[Array, Array]:
+        """L(x + h) and L(x), both with the factor l(x) taken out if it is known."""
+        if (weights := self._years_per_entrant) is None:
+            return self.person_years[1:], self.person_years[:-1]
+        return weights[1:] @ self.transition[:-1], weights[:-1]
+
+    def _surviving(self, later: Array, earlier: Array, ages: Sequence[float]) -> Array:
+        given = "person_years" if self._years_per_entrant is None else None
+        ratio = _ratios(later, earlier, ages, given)
+        if ratio.min() < -_NEGLIGIBLE:
+            x, i, j = map(int, np.unravel_index(ratio.argmin(), ratio.shape))
+            warn(
+                f"survivorship from {self.regions[j]} to {self.regions[i]} at age {ages[x]:g} "
+                f"came out as {ratio.min():.2g}. Negative entries were set to zero, keeping "
+                "the number of survivors from each region."
+            )
+        kept = np.where(ratio > ROUNDING, ratio, 0)
+        wanted, found = ratio.sum(axis=1, keepdims=True), kept.sum(axis=1, keepdims=True)
+        return np.asarray(kept * np.maximum(wanted, 0) / np.where(found > 0, found, 1))
+
+    def _require_open_end(self) -> None:
+        if not self.open_ended:
+            raise InputError(
+                f"this life table stops at age {self.ages[-1] + self.step:g}, so the years "
+                "lived after it are unknown. Give it an open last age group."
+            )
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        lived = self.frame("person_years").groupby("lived in", sort=False).sum()
+        end = "death" if self.open_ended else f"{self.ages[-1] + self.step:g}"
+        return f"Years lived per birth, from age {self.ages[0]:g} to {end}", lived
+
+
+def life_table(system: System, *, method: Method = "linear") -> LifeTable:
+    r"""The life table of a system's death and migration rates.
+
+    The ``"linear"`` method is that of the papers:
+    :math:`P = (I + hM/2)^{-1}(I - hM/2)` and :math:`L(x) = h[\ell(x) + \ell(x+h)]/2`.
+    At an age where that :math:`P` would have a negative entry it gives way, with a warning, to
+    the ``"exponential"`` method: :math:`P = e^{-hM}` and :math:`L(x) = M^{-1}(I - P)\ell(x)`.
+    Both use :math:`L(z) = M^{-1}\ell(z)` in the open group.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> table = mrlib.life_table(mrlib.example("yugoslavia"))
+    >>> table.expectancy_by_birth[0].round(2)
+    array([[64.9 ,  0.81],
+           [ 7.58, 65.43]])
+    """
+    transition, weights = transitions(system, method)
+    survivors = np.empty_like(transition)
+    survivors[0] = np.eye(len(system.regions))
+    for x in range(len(system.ages) - 1):
+        survivors[x + 1] = transition[x] @ survivors[x]
+    return LifeTable(
+        system.regions,
+        system.ages,
+        person_years=weights @ survivors,
+        open_ended=True,
+        _transition=transition,
+        _survivors=survivors,
+        _years_per_entrant=weights,
+    )
+
+
+def _known(array: Array | None) -> Array:
+    if array is None:
+        raise InputError(
+            "this life table was made from person-years, which do not fix the survivors at "
+            "exact ages. Make it from survivors or from rates."
+        )
+    return array
+
+
+def _per_birth(
+    name: str, values: ArrayLike, regions: Sequence[str], ages: Sequence[float] | None, radix: float
+) -> Array:
+    if not 0 < radix < np.inf:
+        raise InputError(f"radix is {radix:g}. Give the size of a birth cohort.")
+    return checked_array(name, values, regions, ages, matrix=True) / radix
+
+
+def _ratios(later: Array, earlier: Array, ages: Sequence[float], given: str | None) -> Array:
+    """later · earlier⁻¹ at each age. Matrices `given` by the user may be singular."""
+    if given and (mixed := ~(np.linalg.cond(earlier) < _WORST_CONDITION)).any():
+        raise InputError(
+            f"{given} at age {ages[mixed.argmax()]:g} is singular: a cohort has died out, or "
+            "two can no longer be told apart. End the table earlier, or make it from rates."
+        )
+    return np.asarray(np.linalg.solve(earlier.mT, later.mT).mT)

@@ -1,0 +1,160 @@
+"""Net maternity and the characteristic equation (Rogers and Ledent 1975, section 3 and A.3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mrlib.ages.diagnosis import note_single_fertile_age
+from mrlib.ages.growth import require_own_mothers
+from mrlib.ages.labelled import Array, Labelled, read_only
+from mrlib.ages.life_tables import LifeTable, life_table
+from mrlib.ages.roots import Root, discounted, unit_root
+from mrlib.ages.system import System
+from mrlib.ages.transitions import Method
+from mrlib.ages.validation import checked_array
+from mrlib.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NetMaternity(Labelled):
+    r"""The daughters that a newborn girl can expect, by her age and their region of birth.
+
+    Make one with :func:`~mrlib.net_maternity` or :meth:`from_life_table`. Matrices are indexed
+    ``[daughter's region of birth, mother's region of birth]``. Sums over age place each
+    group's births at :math:`x + h/2`, in the open group too.
+
+    Attributes
+    ----------
+    daughters
+        :math:`\Phi(x) = F(x)L(x)`, one matrix per age group.
+    """
+
+    daughters: Array
+
+    _axes: ClassVar = {
+        "daughters": ("age", "daughter born in", "mother born in"),
+        "net_reproduction": ("daughter born in", "mother born in"),
+        "reproduction_by_birth": ("mother born in",),
+        "birth_shares": ("region",),
+    }
+
+    @classmethod
+    def from_life_table(cls, table: LifeTable, fertility: ArrayLike) -> NetMaternity:
+        """Net maternity from annual `fertility`, ``[age, region]``.
+
+        The life table needs to cover only the ages of childbearing.
+        """
+        rates = checked_array("fertility", fertility, table.regions, table.ages)
+        return cls(table.regions, table.ages, daughters=rates[:, :, None] * table.person_years)
+
+    def moment(self, order: int) -> Array:
+        r""":math:`R(n) = \sum_x (x + h/2)^n \Phi(x)`, the moment of the given `order`."""
+        return np.tensordot(self._midpoints**order, self.daughters, axes=1)
+
+    @property
+    def net_reproduction(self) -> Array:
+        """:math:`R(0)`, daughters over a whole life."""
+        return self.moment(0)
+
+    @property
+    def reproduction_by_birth(self) -> Array:
+        """Daughters born anywhere, per girl born in each region (equation 10)."""
+        return np.asarray(self.net_reproduction.sum(axis=0))
+
+    def reproduction_by_residence(self, births: ArrayLike | None = None) -> Array:
+        """Each region's births in the next generation, per birth there in this one (equation 11).
+
+        `births` is this generation's births by region, on any scale. The default is the stable
+        :attr:`birth_shares`.
+        """
+        if births is None:
+            births = self.birth_shares
+        now = checked_array("births", births, self.regions, None)
+        if not now.all():
+            raise InputError(
+                f"there are no births in {listing(np.array(self.regions)[now == 0])} to compare "
+                "the next generation with. Give a positive number for every region."
+            )
+        return np.asarray(self.net_reproduction @ now / now)
+
+    def characteristic_matrix(self, rate: float) -> Array:
+        r""":math:`\Psi(r) = \sum_x e^{-r(x + h/2)} \Phi(x)`, daughters discounted at `rate`."""
+        return discounted(self.daughters, self._midpoints, rate)[0]
+
+    @property
+    def lotka_rate(self) -> float:
+        r"""The annual growth rate of the continuous model.
+
+        It is the largest real root of :math:`|\Psi(r) - I| = 0` (A.21), the one at which the
+        dominant eigenvalue of :math:`\Psi(r)` is 1. Raises :class:`~mrlib.NoStableStateError`
+        if the regions have no common rate.
+        """
+        return self._root.rate
+
+    @property
+    def birth_shares(self) -> Array:
+        r""":math:`Q` scaled to add up to 1, from :math:`\Psi(r)Q = Q` (A.20) at the Lotka rate.
+
+        :attr:`StablePopulation.births` gives :math:`Q` in births per year.
+        """
+        return read_only(self._root.right)
+
+    @cached_property
+    def growth_ratio(self) -> float:
+        r""":math:`\lambda` of the discrete model, from net maternity alone.
+
+        It gives :math:`\sum_x \frac12 [\Phi(x) + \Phi(x+h)] \lambda^{-(x/h + 1)}` the dominant
+        eigenvalue 1, and equals the projection's unless the open age group has births.
+        """
+        delays, terms = self._generations()
+        return float(np.exp(self._solve(terms, delays).rate))
+
+    @property
+    def _midpoints(self) -> Array:
+        return np.array(self.ages, dtype=np.float64) + self.step / 2
+
+    def _generations(self) -> tuple[Array, Array]:
+        """Delays in steps, and the daughters that one step's births have after each delay."""
+        # Girls born throughout a step are half in one age group and half in the next.
+        padded = np.pad(self.daughters, ((1, 1), (0, 0), (0, 0)))
+        delays = self.ages[0] / self.step + np.arange(len(self.ages) + 1.0)
+        return delays[delays > 0], ((padded[:-1] + padded[1:]) / 2)[delays > 0]
+
+    @cached_property
+    def _root(self) -> Root:
+        root = self._solve(self.daughters, self._midpoints)
+        note_single_fertile_age(self.daughters, self.ages)
+        return root
+
+    def _solve(self, terms: Array, delays: Array) -> Root:
+        fertile = terms.any(axis=(1, 2))
+        terms, delays = terms[fertile], delays[fertile]
+        root = unit_root(lambda rate: discounted(terms, delays, rate), self.regions)
+        assert root is not None  # only a floor can shut the root out
+        return root
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        return "Daughters per newborn girl, R(0)", self.frame("net_reproduction")
+
+
+def net_maternity(system: System, *, method: Method = "linear") -> NetMaternity:
+    """The net maternity function of a system. See :func:`~mrlib.life_table` for `method`.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> maternity = mrlib.net_maternity(mrlib.example("yugoslavia"))
+    >>> maternity.net_reproduction.round(3)
+    array([[0.962, 0.011],
+           [0.122, 1.175]])
+    >>> round(maternity.lotka_rate, 6)
+    0.006095
+    """
+    require_own_mothers(system)
+    return NetMaternity.from_life_table(life_table(system, method=method), system.fertility)

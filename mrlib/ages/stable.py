@@ -1,0 +1,171 @@
+"""Stable growth in the discrete model (Rogers and Ledent 1975, section 2 and A.15–A.17)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mrlib.ages.diagnosis import note_single_fertile_age
+from mrlib.ages.dominant import dominant
+from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
+from mrlib.ages.labelled import Array, Labelled
+from mrlib.ages.life_tables import LifeTable, life_table
+from mrlib.ages.system import System
+from mrlib.ages.transitions import Method
+from mrlib.ages.validation import checked_array
+from mrlib.errors import NoStableStateError, listing
+
+_RATES = ("birth_rate", "death_rate", "inmigration_rate", "outmigration_rate", "net_migration_rate")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StablePopulation(Labelled):
+    r"""The population that a projection with fixed rates comes to resemble.
+
+    Make one with :func:`~mrlib.stable_population` or :meth:`from_model`. The intrinsic rates
+    are per person per year (A.17), and in every region :math:`r = b - d - o + i` (A.16).
+
+    Attributes
+    ----------
+    growth_ratio
+        :math:`\lambda`, the growth of every age group and region over one age step.
+    population
+        The stable equivalent, ``[age, region]``: the limit of the projection after
+        :math:`n` steps, divided by :math:`\lambda^n`.
+    shares
+        Each region's fraction of the stable population.
+    age_composition
+        :math:`C(x)`, each age group's fraction of its region, ``[age, region]``.
+    birth_rate
+        :math:`b`, by region.
+    death_rate
+        :math:`d`, by the region where the person began the step.
+    inmigration_rate
+        :math:`i`, from people who end a step in the region and began it in another.
+    outmigration_rate
+        :math:`o`, from people who begin a step in the region and end it in another.
+    """
+
+    growth_ratio: float
+    population: Array
+    shares: Array
+    age_composition: Array
+    birth_rate: Array
+    death_rate: Array
+    inmigration_rate: Array
+    outmigration_rate: Array
+
+    _axes: ClassVar = {
+        "population": ("age", "region"),
+        "age_composition": ("age", "region"),
+        **dict.fromkeys(("equivalent", "births", "shares", *_RATES), ("region",)),
+    }
+
+    @classmethod
+    def from_model(cls, model: GrowthModel, population: ArrayLike) -> StablePopulation:
+        """The stable state of `model`, scaled to match `population`, ``[age, region]``."""
+        start = checked_array("population", population, model.regions, model.ages)
+        return _stable(model, start, model.regions)
+
+    @property
+    def intrinsic_rate(self) -> float:
+        r""":math:`r = \ln(\lambda)/h`, the annual growth rate of the discrete model.
+
+        :attr:`NetMaternity.lotka_rate` is its counterpart in the continuous model.
+        """
+        return float(np.log(self.growth_ratio) / self.step)
+
+    @property
+    def equivalent(self) -> Array:
+        """:math:`Y`, the stable equivalent of each region, in persons."""
+        return np.asarray(self.population.sum(axis=0))
+
+    @property
+    def births(self) -> Array:
+        """:math:`Q = bY`, the stable equivalent births per year in each region."""
+        return self.birth_rate * self.equivalent
+
+    @property
+    def net_migration_rate(self) -> Array:
+        """:math:`n = i - o`, by region."""
+        return self.inmigration_rate - self.outmigration_rate
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        title = (
+            f"Stable growth: λ = {self.growth_ratio:.6f} every {self.step:g} years, "
+            f"r = {self.intrinsic_rate:.6f} a year"
+        )
+        rows = {"stable equivalent": self.equivalent, "share": self.shares}
+        rows |= {
+            f"{name.replace('_', ' ')} per 1,000": 1000 * getattr(self, name) for name in _RATES
+        }
+        return title, self._by_region(rows)
+
+
+def stable_population(
+    system: System, *, method: Method = "linear", open_group: OpenGroup = "carry"
+) -> StablePopulation:
+    """The stable population implied by a system's rates.
+
+    Raises :class:`~mrlib.NoStableStateError`, naming the regions or ages at fault, if there is
+    not exactly one. See :func:`~mrlib.growth_model` for the options.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> stable = mrlib.stable_population(mrlib.example("yugoslavia"))
+    >>> round(stable.intrinsic_rate, 6)
+    0.006099
+    >>> stable.shares.round(3)
+    array([0.056, 0.944])
+    """
+    return stable_given_table(system, life_table(system, method=method), open_group, method)
+
+
+def stable_given_table(
+    system: System, table: LifeTable, open_group: OpenGroup, method: Method
+) -> StablePopulation:
+    """`stable_population`, for a caller that has the life table already."""
+    stable = _stable(*model_and_population(system, table, open_group, method), system.regions)
+    note_single_fertile_age((system.mothers or system).fertility, system.ages)
+    return stable
+
+
+def _stable(model: GrowthModel, start: Array, regions: tuple[str, ...]) -> StablePopulation:
+    """The stable state of the last regions of `model`, which are named `regions`."""
+    eigen = dominant(model)
+    own = slice(-len(regions), None)
+    shape = eigen.right[:, own]
+    size = shape.sum(axis=0)
+    if not size.all():
+        raise NoStableStateError(
+            f"there is no stable state that includes {listing(np.array(regions)[size == 0])}: "
+            "in the long run nobody is born there or moves there. Check its births and "
+            "migration, or merge it with another region."
+        )
+
+    # flows[i, j]: those in j at the start of a step, or born there during it, who end it in i.
+    born = model._born_to(eigen.right)
+    flows = np.einsum("xij,xj->ij", model.survivorship, eigen.right) + model.newborn_survival * born
+    born, flows = born[own], flows[own, own]
+    died = size + born - flows.sum(axis=0)
+    np.fill_diagonal(flows, 0)
+    # Years lived during a step per person at its start, (λ − 1)/r, which is h when λ = 1.
+    log_ratio = np.log(eigen.ratio)
+    exposure = size * model.step * (np.expm1(log_ratio) / log_ratio if log_ratio else 1.0)
+    return StablePopulation(
+        regions,
+        model.ages,
+        growth_ratio=eigen.ratio,
+        population=shape * (eigen.left * start).sum(),
+        shares=size / size.sum(),
+        age_composition=shape / size,
+        birth_rate=born / exposure,
+        death_rate=died / exposure,
+        inmigration_rate=flows.sum(axis=1) / exposure,
+        outmigration_rate=flows.sum(axis=0) / exposure,
+    )

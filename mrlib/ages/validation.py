@@ -1,0 +1,139 @@
+"""Checks on names, ages and arrays. Every constructor passes its input through these."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mrlib.ages.labelled import Array
+from mrlib.errors import InputError, listing, refuse
+
+_MOST_STEPS = 100_000
+
+
+def checked_regions(regions: Iterable[str]) -> tuple[str, ...]:
+    """Distinct names, each a line of text."""
+    if isinstance(regions, str):
+        raise InputError(f"regions must be a list of names. For one region write [{regions!r}].")
+    names = tuple(str(name) for name in regions)
+    if not names:
+        raise InputError("there are no regions. Name at least one.")
+    faults = [
+        f"the region name {name!r} is blank or holds a control character. Use a line of text."
+        for name in names
+        if not name.strip() or any(unicodedata.category(letter) == "Cc" for letter in name)
+    ]
+    faults += [
+        f"the region {name!r} is named {count} times. Give each region its own name."
+        for name, count in Counter(names).items()
+        if count > 1
+    ]
+    refuse(faults)
+    return names
+
+
+def unknown_region(name: str, regions: Sequence[str]) -> str:
+    """Say that `name` is not a region, and what may have been meant."""
+    nearest = get_close_matches(str(name), regions, n=1)
+    hint = f"Did you mean {nearest[0]!r}?" if nearest else f"The regions are {listing(regions)}."
+    return f"{name!r} is not a region. {hint}"
+
+
+def plain(number: float) -> float:
+    """A whole number as an `int`, so that ages and years print without a decimal point."""
+    rounded = round(float(number), 9)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def checked_ages(ages: ArrayLike, *, from_birth: bool = True) -> tuple[float, ...]:
+    """Lower bounds of at least two age groups of equal width."""
+    bounds = _numbers("ages", ages)
+    if bounds.ndim != 1 or bounds.size < 2 or not np.isfinite(bounds).all():
+        raise InputError("ages must list the lower bounds of at least two age groups.")
+    if bounds[0] < 0 or (from_birth and bounds[0] != 0):
+        raise InputError(f"the first age group starts at {bounds[0]:g}. Start at age 0.")
+    widths = np.diff(bounds).round(9)
+    if (widths <= 0).any():
+        at = bounds[1:][widths <= 0][0]
+        raise InputError(f"age {at:g} is repeated or out of order. List each age once, rising.")
+    step = Counter(widths.tolist()).most_common(1)[0][0]
+    faults = []
+    for low, width in zip(bounds, widths, strict=False):
+        if abs(width / step - 1) < 1e-6:
+            continue
+        if abs(width / step - round(width / step)) < 1e-6:
+            faults.append(
+                f"age group {low + step:g} is missing: the ages jump from {low:g} to "
+                f"{low + width:g} but otherwise rise by {step:g}. Add it for every region."
+            )
+        else:
+            faults.append(
+                f"age group {low:g} has width {width:g} where most have width {step:g}. "
+                "Correct the age, or combine groups so that all are equally wide."
+            )
+    refuse(faults)
+    return tuple(plain(bound) for bound in bounds)
+
+
+def checked_array(
+    name: str,
+    values: ArrayLike,
+    regions: Sequence[str],
+    ages: Sequence[float] | None,
+    *,
+    matrix: bool = False,
+) -> Array:
+    """A fresh array of finite, non-negative numbers.
+
+    It is indexed by age (unless `ages` is None), then by region or, for a `matrix`, by
+    destination and origin. With one region the region axes may be left out.
+    """
+    array = _numbers(name, values)
+    leading = () if ages is None else (len(ages),)
+    shape = leading + (len(regions),) * (2 if matrix else 1)
+    if len(regions) == 1 and array.shape == leading:
+        array = array.reshape(shape)
+    if array.shape != shape:
+        order = ["age"] * len(leading) + (["destination", "origin"] if matrix else ["region"])
+        raise InputError(
+            f"{name} has shape {array.shape}. Give shape {shape}, indexed [{', '.join(order)}]."
+        )
+    faults = []
+    for index in np.argwhere(~np.isfinite(array) | (array < 0)):
+        place = " to ".join(regions[k] for k in index[len(leading) :][::-1])
+        if ages is not None:
+            place += f", age {ages[index[0]]:g}"
+        faults.append(f"{place}: {name} is {array[tuple(index)]:g}. Give a number, zero or more.")
+    refuse(faults)
+    return array
+
+
+def checked_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a misspelt option."""
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Use {' or '.join(map(repr, choices))}.")
+
+
+def checked_years(years: float, step: float, start: float) -> tuple[float, ...]:
+    """The dates from `start` to `years` later, a whole number of steps apart."""
+    if not np.isfinite(start):
+        raise InputError(f"start is {start:g}. Give a year.")
+    if not 0 <= years <= _MOST_STEPS * step:
+        raise InputError(f"years is {years:g}. Give a number from 0 to {_MOST_STEPS * step:,g}.")
+    steps = years / step
+    if abs(steps - round(steps)) > 1e-6:
+        raise InputError(
+            f"years is {years:g}, but the population moves in steps of {step:g} years, the "
+            f"width of its age groups. Use {int(steps) * step:g} or {(int(steps) + 1) * step:g}."
+        )
+    return tuple(plain(start + k * step) for k in range(round(steps) + 1))
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a rectangular array of numbers ({error}).") from None

@@ -1,0 +1,42 @@
+"""The errors and the warning that mrlib raises on purpose."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+
+_MOST_LISTED = 10
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the place, the cause and a remedy."""
+
+
+class NoStableStateError(InputError):
+    """The rates are valid, but they do not lead to one stable population."""
+
+
+class AssumptionWarning(UserWarning):
+    """A result was reached by assuming something that the user should know about."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AssumptionWarning`."""
+    warnings.warn(message, AssumptionWarning, stacklevel=3)
+
+
+def refuse(faults: Sequence[str]) -> None:
+    """Raise one `InputError` for all the faults, if there are any."""
+    if len(faults) == 1:
+        raise InputError(faults[0])
+    if faults:
+        lines = [f"  - {fault}" for fault in faults[:_MOST_LISTED]]
+        if len(faults) > _MOST_LISTED:
+            lines.append(f"  and {len(faults) - _MOST_LISTED} more")
+        raise InputError("\n".join([f"{len(faults)} faults:", *lines]))
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join names for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    if len(names) > _MOST_LISTED:
+        return f"{', '.join(names[:_MOST_LISTED])} and {len(names) - _MOST_LISTED} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,1 @@
+"""Results as people see them. Only `mrlib.show.plots` loads matplotlib."""

@@ -1,0 +1,74 @@
+"""An analysis as plain text, for a terminal."""
+
+import pandas as pd
+
+from mrlib.ages.analysis import Analysis
+from mrlib.ages.labelled import Array
+
+# With more regions than this, a column for each would not fit on a screen.
+_MOST_COLUMNS = 5
+
+
+def describe(result: Analysis) -> str:
+    """Life expectancy, net reproduction and stable growth, one row per region."""
+    system, stable = result.system, result.stable
+    people = system.population.sum(axis=0)
+    count = len(result.regions)
+    who = {"female": "females", "male": "males", None: "people"}[system.sex]
+    parent, child = (
+        ("boy", "Sons") if system.sex == "male" and not system.mothers else ("girl", "Daughters")
+    )
+    sections = [
+        f"{people.sum():,.0f} {who} in {count} region{'s' * (count > 1)}, "
+        f"ages 0 to {system.ages[-1]:g}+ in {system.step:g}-year groups",
+        "Life expectancy at birth, in years, by where they are lived\n"
+        + _by_birthplace(result.regions, result.life_table.expectancy_by_birth[0], ".2f"),
+        f"{child} per newborn {parent}, R(0), by where they are born\n"
+        + _by_birthplace(result.regions, result.net_maternity.net_reproduction, ".6f"),
+        "Stable growth, if these rates never changed\n"
+        f"  growth ratio per {system.step:g}-year step     {result.growth_ratio:.6f}\n"
+        f"  intrinsic rate r = ln(ratio)/{system.step:g}   {result.intrinsic_rate:.6f} a year",
+        _table(
+            result.regions,
+            "region",
+            {
+                "population": (people, ",.0f"),
+                "share now": (people / (people.sum() or 1), ".2%"),
+                "stable share": (stable.shares, ".2%"),
+                "stable equivalent": (stable.equivalent, ",.0f"),
+            },
+        ),
+        "Intrinsic rates, per 1,000 a year\n"
+        + _table(
+            result.regions,
+            "region",
+            {
+                "births": (1000 * stable.birth_rate, ".2f"),
+                "deaths": (1000 * stable.death_rate, ".2f"),
+                "moves in": (1000 * stable.inmigration_rate, ".2f"),
+                "moves out": (1000 * stable.outmigration_rate, ".2f"),
+                "net": (1000 * stable.net_migration_rate, ".2f"),
+            },
+        ),
+    ]
+    return "\n\n".join(sections)
+
+
+def _by_birthplace(regions: list[str], matrix: Array, style: str) -> str:
+    total = matrix.sum(axis=0)
+    if len(regions) <= _MOST_COLUMNS:
+        columns = {f"in {region}": row for region, row in zip(regions, matrix, strict=True)}
+    else:
+        columns = {"in that region": matrix.diagonal(), "elsewhere": total - matrix.diagonal()}
+    columns["total"] = total
+    return _table(regions, "born in", {name: (row, style) for name, row in columns.items()})
+
+
+def _table(regions: list[str], corner: str, columns: dict[str, tuple[Array, str]]) -> str:
+    cells = {
+        f" {name}": [format(value, style) for value in values]
+        for name, (values, style) in columns.items()
+    }
+    table = pd.DataFrame(cells, index=regions).rename_axis(columns=corner)
+    with pd.option_context("display.max_colwidth", None):
+        return "\n".join(f"  {line}" for line in table.to_string().splitlines())
