@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -17,7 +18,7 @@ from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.roots import Root, discounted, unit_root
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array
+from mrlib.ages.validation import checked_ages, checked_array, checked_regions
 from mrlib.errors import InputError, listing
 
 
@@ -25,9 +26,9 @@ from mrlib.errors import InputError, listing
 class NetMaternity(Labelled):
     r"""The daughters that a newborn girl can expect, by her age and their region of birth.
 
-    Make one with :func:`~mrlib.net_maternity` or :meth:`from_life_table`. Matrices are indexed
-    ``[daughter's region of birth, mother's region of birth]``. Sums over age place each
-    group's births at :math:`x + h/2`, in the open group too.
+    Make one with :func:`~mrlib.net_maternity`, :meth:`from_life_table` or :meth:`from_daughters`.
+    Matrices are indexed ``[daughter's region of birth, mother's region of birth]``. Sums over
+    age place each group's births at :math:`x + h/2`, in the open group too.
 
     Attributes
     ----------
@@ -52,6 +53,15 @@ class NetMaternity(Labelled):
         """
         rates = checked_array("fertility", fertility, table.regions, table.ages)
         return cls(table.regions, table.ages, daughters=rates[:, :, None] * table.person_years)
+
+    @classmethod
+    def from_daughters(
+        cls, regions: Sequence[str], ages: ArrayLike, daughters: ArrayLike
+    ) -> NetMaternity:
+        r"""Net maternity given directly as :math:`\Phi(x)`. The ages may start above 0."""
+        names, bounds = checked_regions(regions), checked_ages(ages, from_birth=False)
+        values = checked_array("daughters", daughters, names, bounds, matrix=True)
+        return cls(names, bounds, daughters=values)
 
     def moment(self, order: int) -> Array:
         r""":math:`R(n) = \sum_x (x + h/2)^n \Phi(x)`, the moment of the given `order`."""

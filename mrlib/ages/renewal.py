@@ -25,16 +25,16 @@ class Renewal(Labelled):
 
     Make one with :func:`~mrlib.renew` or :meth:`from_maternity`. In steps of :math:`h` years,
     equation (A.18) reads
-    :math:`B(t) = B_0(t) + \sum_x \frac12 [\Phi(x) + \Phi(x+h)] B(t - x - h)`.
+    :math:`Q(t) = Q_0(t) + \sum_x \frac12 [\Phi(x) + \Phi(x+h)] Q(t - x - h)`.
 
     Attributes
     ----------
     years
         The date at which each step starts.
     births
-        :math:`B(t)`, births per year during the step, ``[year, region]``.
+        :math:`Q(t)`, births per year during the step, ``[year, region]``.
     first_generation
-        :math:`B_0(t)`, the births to women who were alive at the start (the paper's :math:`W`).
+        :math:`Q_0(t)`, the births to women who were alive at the start (the paper's :math:`W`).
     """
 
     years: tuple[float, ...]

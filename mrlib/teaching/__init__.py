@@ -1,0 +1,8 @@
+"""What the book's notebooks use to check themselves, and readers to check their answers."""
+
+from mrlib.teaching.exercises import try_answer
+from mrlib.teaching.papers import Paper
+from mrlib.teaching.proofs import assert_same, equation
+from mrlib.teaching.prose import quoted
+
+__all__ = ["Paper", "assert_same", "equation", "quoted", "try_answer"]

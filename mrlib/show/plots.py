@@ -1,0 +1,91 @@
+"""The book's figure style: lines labelled where they run, and one colour for each region."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+__all__ = ["axes", "colour", "label", "line", "use_book_style"]
+
+# Dark enough to serve for text on white, and distinct under the common colour blindnesses.
+_COLOURS = {
+    "Slovenia": "#0067a5",
+    "Rest of Yugoslavia": "#c24e00",
+    "California": "#007a5a",
+    "Rest of U.S.": "#9c4a8c",
+}
+_NEUTRAL = "#444444"
+
+
+def use_book_style() -> None:
+    """Draw all later figures in the book's style, and as vector graphics in a notebook."""
+    plt.style.use(Path(__file__).with_name("book.mplstyle"))
+    if "inline" in plt.get_backend():
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        set_matplotlib_formats("svg")
+
+
+def colour(region: str | None) -> str:
+    """The colour that a region has throughout the book; dark grey for anything else."""
+    return _COLOURS.get(region or "", _NEUTRAL)
+
+
+def axes(xlabel: str, ylabel: str, *, panels: tuple[str, ...] = (), **settings: Any) -> Any:
+    """Labelled axes on a new figure, or a row of them with the titles in `panels`.
+
+    `settings`, such as ``xlim``, apply to every panel.
+    """
+    figure, row = plt.subplots(1, len(panels) or 1, sharey=True, squeeze=False)
+    for panel, title in zip(row[0], panels or ("",), strict=True):
+        panel.set(**settings)
+        panel.set_title(title, parse_math=False)
+    if panels:
+        figure.supxlabel(xlabel, fontsize="medium")
+    else:
+        row[0, 0].set_xlabel(xlabel)
+    row[0, 0].set_ylabel(ylabel)
+    return tuple(row[0]) if panels else row[0, 0]
+
+
+def line(
+    ax: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    text: str = "",
+    *,
+    at: float | None = None,
+    side: str = "above",
+    region: str | None = None,
+    **style: Any,
+) -> None:
+    """Draw a line, with `text` beside it where x is `at` (by default, its middle).
+
+    The colour is that of `region`, or of `text` if that names one. `style` goes to matplotlib.
+    """
+    xs, ys = np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64)
+    ax.plot(xs, ys, **{"color": colour(region or text), **style})
+    if text:
+        where = float(np.median(xs)) if at is None else at
+        label(ax, where, float(np.interp(where, xs, ys)), text, side=side, region=region)
+
+
+def label(
+    ax: Axes, x: float, y: float, text: str, *, side: str = "above", region: str | None = None
+) -> None:
+    """Write `text` next to a point. `side` is above, below, left, right, or two of them."""
+    across = ("right" in side) - ("left" in side)
+    up = ("above" in side) - ("below" in side)
+    ax.annotate(
+        text,
+        (x, y),
+        xytext=(5 * across, 5 * up),
+        textcoords="offset points",
+        ha=("center", "left", "right")[across],
+        va=("center", "bottom", "top")[up],
+        color=colour(region or text),
+        parse_math=False,
+    )

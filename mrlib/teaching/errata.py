@@ -1,0 +1,83 @@
+"""The tables of the page "The papers checked", as Markdown made from the records."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+from mrlib.teaching.records import STATUSES, Figure, Record, Source, load, paper_names
+
+
+def counts() -> str:
+    """How many figures each paper has under each status."""
+    sources = _sources()
+    tallies = [
+        Counter(figure.status for record in source.records.values() for figure in record.figures)
+        for source in sources
+    ]
+    rows = [[status, *(tally[status] for tally in tallies)] for status in STATUSES]
+    rows.append(["**all**", *(f"**{tally.total()}**" for tally in tallies)])
+    scope = "\n".join(f"- {source.citation}: {source.covers}" for source in sources)
+    return f"{_table(['Status', *(source.citation for source in sources)], rows)}\n\n{scope}"
+
+
+def discrepancies() -> str:
+    """Each figure that differs, with both values and the cause."""
+    return _listed(
+        lambda figure: figure.status == "differs",
+        lambda figures: (
+            "; ".join(f"Printed {f.digits}, found {f.corrected}" for f in figures) + "."
+        ),
+    )
+
+
+def wider_tolerances() -> str:
+    """Each recorded tolerance, with its reason."""
+    return _listed(
+        lambda figure: figure.tolerance is not None,
+        lambda figures: f"Within ±{figures[0].tolerance:.10f}".rstrip("0").rstrip(".") + ".",
+    )
+
+
+def readings() -> str:
+    """Figures with a remark on how they were read."""
+    return _listed(
+        lambda f: bool(f.reason) and f.tolerance is None and f.status in STATUSES[:3],
+        lambda figures: f"Read as {', '.join(figure.digits for figure in figures)}.",
+    )
+
+
+def not_checkable() -> str:
+    """What could not be checked, and why."""
+    return _listed(lambda figure: figure.status == "not checkable", lambda figures: "")
+
+
+def _sources() -> list[Source]:
+    return [load(name) for name in paper_names()]
+
+
+def _listed(wanted: Callable[[Figure], bool], finding: Callable[[list[Figure]], str]) -> str:
+    """A list for each paper, with one item for the figures of a record that share a reason."""
+    parts = []
+    for source in _sources():
+        items = []
+        for record in source.records.values():
+            groups: dict[tuple[str, float | None], list[Figure]] = {}
+            for figure in filter(wanted, record.figures):
+                groups.setdefault((figure.reason, figure.tolerance), []).append(figure)
+            items += [
+                f"- *{_heading(record, figures)}.* {finding(figures)} {' '.join(reason.split())}"
+                for (reason, _), figures in groups.items()
+            ]
+        if items:
+            parts.append("\n".join([f"**{source.citation}**\n", *items]))
+    return "\n\n".join(parts)
+
+
+def _heading(record: Record, figures: list[Figure]) -> str:
+    what = record.describe(figures[0]) if len(figures) == 1 else record.what
+    many = f" ({len(figures)} figures)" * (len(figures) > 1)
+    return f"{record.where[0].upper()}{record.where[1:]}: {what}{many}"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    rule = [":--", *["--:"] * (len(header) - 1)]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, rule, *rows])

@@ -1,0 +1,39 @@
+"""Showing and asserting the steps of a derivation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class _Equation:
+    latex: str
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.latex}$"
+
+
+def equation(name: str, expression: Any) -> _Equation:
+    """Typeset ``name = expression`` in a notebook. `name` is LaTeX."""
+    return _Equation(f"{name} = {sp.latex(expression)}")
+
+
+def is_same(first: Any, second: Any) -> bool:
+    """Whether sympy can reduce the difference of two expressions or matrices to zero."""
+    left, right = (sp.Matrix(x) if hasattr(x, "shape") else sp.Matrix([x]) for x in (first, second))
+    return left.shape == right.shape and all(
+        sp.cancel(entry) == 0 or sp.simplify(entry) == 0 for entry in left - right
+    )
+
+
+def assert_same(first: Any, second: Any) -> None:
+    """Raise `AssertionError` unless two expressions or matrices are identically equal.
+
+    Examples
+    --------
+    >>> x = sp.Symbol("x")
+    >>> assert_same((x + 1) ** 2, x**2 + 2 * x + 1)
+    """
+    if not is_same(first, second):
+        raise AssertionError(f"these are not identically equal:\n  {first}\n  {second}")

@@ -1,0 +1,32 @@
+import pandas as pd
+import pytest
+from support import ROOT, YUGOSLAVIA
+
+import mrlib
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not (folder / "figures").is_dir():
+        pytest.skip("needs the reference data in ../shared, which is not part of the project")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def yugoslavia():
+    return mrlib.example("yugoslavia")
+
+
+@pytest.fixture
+def counts():
+    return pd.read_csv(YUGOSLAVIA)
+
+
+@pytest.fixture
+def two_sexes(counts):
+    """Yugoslavia's females with invented males: 1.05 sons a daughter, and higher mortality."""
+    males = counts.assign(
+        population=counts.population * 0.9, births=counts.births * 1.05, deaths=counts.deaths * 1.2
+    )
+    return pd.concat([males.assign(sex="male"), counts.assign(sex="female")], ignore_index=True)

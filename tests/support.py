@@ -1,0 +1,64 @@
+"""Invented systems, and the slow direct methods that the library is compared with."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import scipy.linalg
+from hypothesis import strategies as st
+
+import mrlib
+from mrlib.teaching.records import half_unit
+
+ROOT = Path(__file__).resolve().parents[1]
+YUGOSLAVIA = ROOT / "data" / "populations" / "yugoslavia_1961.csv"
+NOTEBOOKS = sorted(p for p in ROOT.glob("book/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+
+
+def invented(seed, regions=3, step=5, last=85, mobility=0.03, sparse=False):
+    """A plausible system. A sparse one has a ring of flows and a few others."""
+    rng = np.random.default_rng(seed)
+    ages = np.arange(0, last + step / 2, step)
+    middle, shape = (ages + step / 2)[:, None], (len(ages), regions)
+    fertility = 0.07 * np.exp(-(((middle - 28) / 9) ** 2)) * ((middle > 13) & (middle < 50))
+    migration = rng.uniform(0, 2 * mobility / regions, (*shape, regions))
+    if sparse:
+        ring = np.roll(np.eye(regions), 1, axis=0)
+        migration *= np.maximum(ring, rng.random(migration.shape) < 0.1)
+    return mrlib.System.from_rates(
+        [f"R{k}" for k in range(regions)],
+        ages,
+        population=rng.uniform(100, 10_000, shape),
+        fertility=fertility * rng.uniform(0.5, 2, regions),
+        mortality=(0.001 + 8e-5 * np.exp(0.085 * middle)) * rng.uniform(0.7, 1.3, shape),
+        migration=migration * (1 - np.eye(regions)),
+    )
+
+
+def systems(regions=(1, 5)):
+    return st.builds(
+        invented,
+        seed=st.integers(0, 10_000),
+        regions=st.integers(*regions),
+        step=st.sampled_from([2.5, 5, 10]),
+        last=st.just(70),
+        mobility=st.sampled_from([1e-4, 0.01, 0.05]),
+    )
+
+
+def dense_stable(model, population):
+    """λ and the stable equivalent, from an eigendecomposition of the whole of H."""
+    values, left, right = scipy.linalg.eig(model.leslie_matrix(), left=True)
+    k = values.real.argmax()
+    v, u = left[:, k].real, right[:, k].real
+    return values[k].real, (u * (v @ population.ravel()) / (v @ u)).reshape(population.shape)
+
+
+def rounds_to(value, digits):
+    return abs(value - float(digits)) <= half_unit(digits) * (1 + 1e-9)
+
+
+def cells(path, kind):
+    """The text and metadata of a notebook's cells of one kind."""
+    found = json.loads(path.read_text("utf-8"))["cells"]
+    return [("".join(c["source"]), c["metadata"]) for c in found if c["cell_type"] == kind]

@@ -1,0 +1,97 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from support import YUGOSLAVIA
+
+import mrlib
+from mrlib.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_analyze_gives_willekens_results(run, shared):
+    status, out, err = run("analyze", shared / "figures" / "yugoslavia_1961.csv", "--json")
+    result, rest = json.loads(out), "Rest of Yugoslavia"
+    assert (status, err, result["regions"]) == (0, "", ["Slovenia", rest])
+    assert round(result["intrinsic_rate"], 6) == 0.006099
+    assert result["life_expectancy"]["Slovenia"] == pytest.approx(
+        {"Slovenia": 64.90, rest: 7.58}, abs=0.005
+    )
+    assert result["net_reproduction"] == {
+        "Slovenia": pytest.approx({"Slovenia": 0.961876, rest: 0.122364}, abs=1e-5),
+        rest: pytest.approx({"Slovenia": 0.010687, rest: 1.174812}, abs=1e-5),
+    }
+
+
+def test_with_no_file_the_example_is_analysed(run, yugoslavia):
+    status, out, _ = run("analyze")
+    assert status == 0
+    assert all(text in out for text in ("1961", "64.90", "7.58", "0.006099"))
+    result = mrlib.analyze(yugoslavia)
+    printed = json.loads(run("analyze", "--json")[1])
+    assert printed == {key: getattr(result, key) for key in printed}
+    assert {"growth_ratio", "stable_share", "stable_equivalent"} < printed.keys()
+
+
+def test_project_writes_the_same_table_to_screen_and_file(run, tmp_path, yugoslavia):
+    arguments = ["project", YUGOSLAVIA, "--years", 40, "--start", 1961, "--open-group", "refill"]
+    out = run(*arguments)[1]
+    assert out.startswith("year,region,age,population\n1961,Slovenia,0,67800.0\n")
+    assert run(*arguments, "--output", tmp_path / "out.csv") == (0, "", "")
+    assert (tmp_path / "out.csv").read_text() == out
+    expected = mrlib.project(yugoslavia, 40, open_group="refill").population[-1].T.ravel()
+    assert pd.read_csv(io.StringIO(out)).query("year == 2001").population.tolist() == pytest.approx(
+        expected
+    )
+
+
+def test_two_sexes(run, tmp_path, two_sexes):
+    two_sexes.to_csv(path := tmp_path / "both.csv", index=False)
+    table = pd.read_csv(io.StringIO(run("project", path, "--years", 5)[1]))
+    assert table.groupby(["sex", "year"]).size().tolist() == [36] * 4
+    females, males = (
+        json.loads(run("analyze", path, "--json", *sex)[1]) for sex in ([], ["--sex", "male"])
+    )
+    assert (females["sex"], males["sex"]) == ("female", "male")
+    assert males["life_expectancy"]["Slovenia"]["Slovenia"] < 64
+
+
+def test_warnings_stay_out_of_the_json(run, tmp_path, counts):
+    counts.assign(note="x").to_csv(path := tmp_path / "noted.csv", index=False)
+    status, out, err = run("analyze", path, "--json")
+    assert (status, len(json.loads(out)["regions"])) == (0, 2)
+    assert err.startswith("mrlib: warning: ")
+
+
+def test_faults_end_with_status_2_one_message_and_no_file(run, tmp_path, counts):
+    good, bad, out = tmp_path / "good.csv", tmp_path / "bad.csv", tmp_path / "out.csv"
+    counts.to_csv(good, index=False)
+    counts.assign(**{"to_Slovenia": 0}).to_csv(bad, index=False)
+    for arguments, message in (
+        (["analyze", tmp_path / "absent.csv"], "absent.csv: cannot be opened"),
+        (["analyze", tmp_path], "is a folder"),
+        (["analyze", bad, "--json"], "bad.csv: there is no unique stable state"),
+        (["project", good, "--years", 7, "--output", out], "Use 5 or 10"),
+        (["project", good, "--years", 5, "--output", good], "this is the input file"),
+        (["project", good, "--years", 5, "--output", out / "x.csv"], "cannot be written"),
+    ):
+        status, printed, err = run(*arguments)
+        assert (status, printed, err.count("\n")) == (2, "", 1)
+        assert message in err
+    assert sorted(tmp_path.iterdir()) == [bad, good]
+
+
+def test_the_library_and_its_command_load_neither_sympy_nor_matplotlib():
+    code = "import sys, mrlib.cli; print({'sympy', 'matplotlib'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
