@@ -91,8 +91,6 @@ class Paper:
         """An identity's value, its reach under rounding, and the figures that it depends on."""
         paper = _Lookups(self)
         value = np.ma.masked_array(identity(paper), dtype=np.float64, copy=True)
-        if target in paper:
-            raise AssertionError(f"the identity for {target} uses {target} itself.")
         slack, sources = np.zeros(value.shape), []
         for key, values in list(paper.items()):
             for k, figure in enumerate(self.table(key).figures):
@@ -102,6 +100,8 @@ class Paper:
                 values.flat[k] = printed + half_unit(figure.digits)
                 shift = np.ma.filled(abs(np.ma.masked_array(identity(paper)) - value), 0)
                 values.flat[k] = printed
+                if key == target and shift.flat[k]:
+                    raise AssertionError(f"the identity for {figure.id} uses that figure itself.")
                 slack += shift
                 if shift.any():
                     sources.append(figure)

@@ -1,0 +1,51 @@
+title: Multiregional Demography, Derived and Checked
+author: the mrlib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
+
+execute:
+  # A cache would not notice a change in mrlib or data/, and could publish a stale check.
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+launch_buttons:
+  binderhub_url: ""
+  colab_url: ""
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_class_signature: separated
+    autodoc_default_options: { exclude-members: "__init__, __new__" }
+    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    math_numfig: true
+    math_eqref_format: "({number})"
+    numfig_secnum_depth: 1
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+      home_page_in_toc: true
+      use_download_button: true

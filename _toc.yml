@@ -1,0 +1,22 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Before you begin
+    chapters:
+      - file: book/front/getting-started
+      - file: book/front/notation
+  - caption: I. Life table and projection
+    numbered: 2
+    chapters:
+      - file: book/part-1/01-one-region
+      - file: book/part-1/02-life-table
+      - file: book/part-1/03-survivorship
+      - file: book/part-1/04-projection
+      - file: book/part-1/05-stable-growth
+      - file: book/part-1/06-characteristic-equation
+  - caption: Reference
+    chapters:
+      - file: book/back/papers-checked
+      - file: book/back/commands
+      - file: book/back/reference
+      - file: book/back/bibliography
