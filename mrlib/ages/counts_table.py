@@ -112,7 +112,9 @@ def _flow_columns(table: pd.DataFrame, regions: tuple[str, ...]) -> dict[str, st
         if column not in flows.values()
     ]
     faults += [
-        f"the column {column!r} is missing. Add it, with 0 wherever nobody moves to {region}."
+        f"the column {column!r} is missing, though row {(table['region'] == region).idxmax()} "
+        f"names {region!r} as a region. Add the column, with 0 where nobody moves there, or "
+        "correct or remove the row."
         for region, column in flows.items()
         if column not in given
     ]

@@ -21,12 +21,16 @@ def read_only(array: Array) -> Array:
 
 def html_table(title: str, table: pd.DataFrame) -> str:
     """A titled table in which names stay text: neither markup nor mathematics."""
-    body = table.to_html(float_format=_readable, border=0, max_rows=40, max_cols=12)
+    cells = table.apply(_readable, axis="columns")
+    body = cells.to_html(border=0, max_rows=40, max_cols=12)
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>{body}</div>'
 
 
-def _readable(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.5g}"
+def _readable(row: "pd.Series[float]") -> "pd.Series[str]":
+    """A row with as many decimals as its largest number warrants."""
+    largest = row.abs().max()
+    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4
+    return row.map(lambda number: f"{number:,.{decimals}f}" if number else "0")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

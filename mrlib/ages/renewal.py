@@ -25,7 +25,7 @@ class Renewal(Labelled):
 
     Make one with :func:`~mrlib.renew` or :meth:`from_maternity`. In steps of :math:`h` years,
     equation (A.18) reads
-    :math:`Q(t) = Q_0(t) + \sum_x \frac12 [\Phi(x) + \Phi(x+h)] Q(t - x - h)`.
+    :math:`Q(t) = Q^*(t) + \sum_x \frac12 [\Phi(x) + \Phi(x+h)] Q(t - x - h)`.
 
     Attributes
     ----------
@@ -34,7 +34,7 @@ class Renewal(Labelled):
     births
         :math:`Q(t)`, births per year during the step, ``[year, region]``.
     first_generation
-        :math:`Q_0(t)`, the births to women who were alive at the start (the paper's :math:`W`).
+        :math:`Q^*(t)`, the births to women who were alive at the start (the paper's :math:`W`).
     """
 
     years: tuple[float, ...]

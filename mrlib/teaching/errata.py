@@ -32,7 +32,7 @@ def discrepancies() -> str:
 def wider_tolerances() -> str:
     """Each recorded tolerance, with its reason."""
     return _listed(
-        lambda figure: figure.tolerance is not None,
+        lambda figure: figure.needs_check and figure.tolerance is not None,
         lambda figures: f"Within ±{figures[0].tolerance:.10f}".rstrip("0").rstrip(".") + ".",
     )
 

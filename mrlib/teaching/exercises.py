@@ -10,13 +10,14 @@ import numpy as np
 import sympy as sp
 
 from mrlib.ages.labelled import Array
+from mrlib.errors import listing
 from mrlib.teaching.proofs import is_same
 
 _SLIPS = {
     -1: "Check the sign.",
-    5: "You are out by a factor of 5. Is that per year, or per five-year step?",
-    100: "You are out by a factor of 100. Check whether a fraction or a percentage is wanted.",
-    1000: "You are out by a factor of 1,000. Check the units that the question asks for.",
+    5: "A number is out by a factor of 5. Is that per year, or per five-year step?",
+    100: "A number is out by a factor of 100. Check whether a fraction or a percentage is wanted.",
+    1000: "A number is out by a factor of 1,000. Check the units that the question asks for.",
 }
 
 
@@ -67,28 +68,17 @@ def try_answer(exercise: str, answer: Any) -> Verdict:
     except _Unreadable as problem:
         return Verdict(False, f"Not yet. {problem}")
 
-    def matches(target: Any, attempt: Any = answer) -> bool:
+    def matches(target: Any) -> bool:
         if symbolic:
-            return is_same(attempt, _expression(_parsed(target)))
-        return bool((np.abs(attempt - np.array(target)) <= key["tolerance"]).all())
+            return is_same(answer, _expression(_parsed(target)))
+        return bool((np.abs(answer - np.array(target)) <= key["tolerance"]).all())
 
     if matches(key["answer"]):
         return Verdict(True, "Right.", answer)
     hints = [slip["hint"] for slip in key.get("mistakes", []) if matches(slip["answer"])]
-    if symbolic:
-        hints += _stray_symbols(answer, _parsed(key["answer"]))
-    else:
-        if answer.ndim == 2 and answer.shape == answer.T.shape and matches(key["answer"], answer.T):
-            hints.append("Your matrix is transposed. Columns are origins and rows destinations.")
-        if answer.ndim == 1 and matches(key["answer"], answer[::-1]):
-            hints.append("The numbers are right but in the reverse order.")
-        hints += [
-            hint
-            for factor, hint in _SLIPS.items()
-            if matches(key["answer"], answer * factor) or matches(key["answer"], answer / factor)
-        ]
-        if np.allclose(answer, key["answer"], rtol=0, atol=5 * np.max(key["tolerance"])):
-            hints.append(f"You are close, so carry more digits. If that is not it: {key['hint']}")
+    hints += (
+        _symbol_hints(answer, _parsed(key["answer"])) if symbolic else _number_hints(answer, key)
+    )
     return Verdict(False, f"Not yet. {' '.join([*hints, key['hint']][0].split())}")
 
 
@@ -141,7 +131,32 @@ def _expression(answer: Any) -> Any:
     return expression.xreplace(exact | plain)
 
 
-def _stray_symbols(answer: Any, expected: Any) -> list[str]:
+def _symbol_hints(answer: Any, expected: Any) -> list[str]:
     given, wanted = ({symbol.name for symbol in x.free_symbols} for x in (answer, expected))
-    stray = sorted(given - wanted)
-    return [f"The answer should not contain {', '.join(stray)}."] if stray else []
+    if stray := sorted(given - wanted):
+        return [f"The answer should not contain {', '.join(stray)}."]
+    missing = sorted(wanted - given)
+    return [f"The answer should depend on {', '.join(missing)}, as a symbol."] if missing else []
+
+
+def _number_hints(answer: Array, key: dict[str, Any]) -> list[str]:
+    def near(attempt: Array, width: float = 1) -> Any:
+        return np.abs(attempt - key["answer"]) <= width * np.array(key["tolerance"])
+
+    if answer.ndim == 2 and answer.shape == answer.T.shape and near(answer.T).all():
+        return ["Your matrix is transposed. Columns are origins and rows destinations."]
+    if answer.ndim == 1 and near(answer[::-1]).all():
+        return ["The numbers are right but in the reverse order."]
+    explained, hints = near(answer), []
+    for factor, hint in _SLIPS.items():
+        scaled = (near(answer * factor) | near(answer / factor)) & ~explained
+        explained = explained | scaled
+        hints += [hint] * bool(scaled.any())
+    if explained.all():
+        return [" ".join(hints)]
+    if near(answer, 5).all():
+        return [f"You are close, so carry more digits. If that is not it: {key['hint']}"]
+    if answer.ndim == 1 and near(answer).any():
+        places = listing(np.flatnonzero(~near(answer)) + 1)
+        return [f"Part of it is right. Look again at number {places} in your list. {key['hint']}"]
+    return []

@@ -19,6 +19,20 @@ def equation(name: str, expression: Any) -> _Equation:
     return _Equation(f"{name} = {sp.latex(expression)}")
 
 
+def arrows(letter: str, regions: int = 2, **assumptions: bool) -> Any:
+    r"""A matrix of symbols named like :math:`s_{1 \to 2}`, with origins in its columns.
+
+    Examples
+    --------
+    >>> arrows("s")[1, 0]
+    s_{1 \to 2}
+    """
+    numbers = range(1, regions + 1)
+    return sp.Matrix(
+        [[sp.Symbol(rf"{letter}_{{{j} \to {i}}}", **assumptions) for j in numbers] for i in numbers]
+    )
+
+
 def is_same(first: Any, second: Any) -> bool:
     """Whether sympy can reduce the difference of two expressions or matrices to zero."""
     left, right = (sp.Matrix(x) if hasattr(x, "shape") else sp.Matrix([x]) for x in (first, second))

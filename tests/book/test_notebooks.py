@@ -57,7 +57,7 @@ def test_each_exercise_can_be_tried_and_has_a_solution_that_runs(path):
     assert len(exercises(path)) >= 4
     for name in exercises(path):
         assert f'try_answer("{name}", ...)' in text(path, "code")
-        assert re.search(rf'try_answer\(\s*"{name}",[^\n]*\)\.confirm\(\)', text(path, "code"))
+        assert re.search(rf'try_answer\(\s*"{name}",[^\n]*\n?\)\.confirm\(\)', text(path, "code"))
 
 
 def test_every_answer_key_belongs_to_one_exercise():

@@ -115,11 +115,12 @@ ROW = "Slovenia,20,62900,4444,47,0,451\n"
             "region;age;population;births;deaths\nA;0;1.200;0;9\nA;5;900;9;9",
             "thousands or decimals",
         ),
+        (f"{TEXT}Total,0,1,1,1,1,1", "'to_Total' is missing, though row 38"),
         ("", "empty"),
         (b"\x89PNG\0\0", "not text"),
         (b"PK\x03\x04broken", "not a readable workbook"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_fault_names_the_file_the_place_and_the_cause(tmp_path, content, message):
     with pytest.raises(mrlib.InputError, match=rf"(?s)counts\.csv: .*{message}"):

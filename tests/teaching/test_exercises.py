@@ -12,6 +12,7 @@ a, b = sp.symbols("a b", real=True)
 def invented(monkeypatch):
     keys = {
         "matrix": {"answer": [[1, 2], [3, 4]], "tolerance": 0.01, "hint": "Think."},
+        "pair": {"answer": [5000, 0.25], "tolerance": [500, 0.01], "hint": "Think."},
         "formula": {"answer": "a / (2 * (a + b))", "hint": "Think."},
     }
     monkeypatch.setattr(exercises, "answer_keys", lambda: keys)
@@ -28,6 +29,9 @@ def invented(monkeypatch):
         ("matrix", 1, "2 by 2"),
         ("matrix", "four", "2 by 2"),
         ("matrix", ..., "three dots"),
+        ("pair", [5000, 25], "factor of 100."),
+        ("pair", [5000, 0.9], "number 2 in your list"),
+        ("formula", a / 2, "depend on b"),
         ("formula", 0.5 - 0.5 * b / (a + b), "Right."),
         ("formula", a / (a + b), "Think."),
         ("formula", a * sp.Symbol("c"), "should not contain c"),
