@@ -64,7 +64,7 @@ def _listed(wanted: Callable[[Figure], bool], finding: Callable[[list[Figure]], 
             for figure in filter(wanted, record.figures):
                 groups.setdefault((figure.reason, figure.tolerance), []).append(figure)
             items += [
-                f"- *{_heading(record, figures)}.* {finding(figures)} {' '.join(reason.split())}"
+                f"- *{_heading(record, figures)}* {finding(figures)} {' '.join(reason.split())}"
                 for (reason, _), figures in groups.items()
             ]
         if items:
@@ -75,7 +75,7 @@ def _listed(wanted: Callable[[Figure], bool], finding: Callable[[list[Figure]], 
 def _heading(record: Record, figures: list[Figure]) -> str:
     what = record.describe(figures[0]) if len(figures) == 1 else record.what
     many = f" ({len(figures)} figures)" * (len(figures) > 1)
-    return f"{record.where[0].upper()}{record.where[1:]}: {what}{many}"
+    return f"{record.where[0].upper()}{record.where[1:]}: {what}{many}".removesuffix(".") + "."
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
