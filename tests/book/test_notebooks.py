@@ -62,3 +62,10 @@ def test_each_exercise_can_be_tried_and_has_a_solution_that_runs(path):
 
 def test_every_answer_key_belongs_to_one_exercise():
     assert sorted(name for path in CHAPTERS for name in exercises(path)) == sorted(answer_keys())
+
+
+@each(CHAPTERS)
+def test_a_folded_solution_gives_nothing_away_in_its_first_line(path):
+    solutions = [(code, meta) for code, meta in cells(path, "code") if ".confirm()" in code]
+    assert {code.splitlines()[0] for code, _ in solutions} == {"# Worked solution"}
+    assert all(meta["jupyter"]["source_hidden"] for _, meta in solutions)
