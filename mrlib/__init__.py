@@ -1,13 +1,31 @@
 """Multiregional demography: life tables, projection and stable growth for linked regions."""
 
 from mrlib.ages.analysis import Analysis, analyze
+from mrlib.ages.crude import CrudeRates, crude_rates
+from mrlib.ages.decomposition import decompose_rate
+from mrlib.ages.families import ModelPopulation
 from mrlib.ages.growth import GrowthModel, growth_model
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.maternity import NetMaternity, net_maternity
+from mrlib.ages.model_systems import model_system
+from mrlib.ages.momentum import approximate_momentum
+from mrlib.ages.offspring import DiscountedOffspring, discounted_offspring
 from mrlib.ages.projection import Projection, project
 from mrlib.ages.renewal import Renewal, renew
+from mrlib.ages.rogers_castro import RogersCastro
+from mrlib.ages.schedules import model_fertility, model_mortality
+from mrlib.ages.sensitivity import (
+    Effects,
+    Sensitivity,
+    expectancy_sensitivity,
+    rate_sensitivity,
+    share_sensitivity,
+)
+from mrlib.ages.spectra import Spectrum, spectrum
 from mrlib.ages.stable import StablePopulation, stable_population
+from mrlib.ages.stationary import ZeroGrowth, replacement_factors, zero_growth
 from mrlib.ages.system import System
+from mrlib.ages.value import ReproductiveValue, reproductive_value
 from mrlib.errors import AssumptionWarning, InputError, NoStableStateError
 from mrlib.files.reading import example, read
 
@@ -16,22 +34,45 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "AssumptionWarning",
+    "CrudeRates",
+    "DiscountedOffspring",
+    "Effects",
     "GrowthModel",
     "InputError",
     "LifeTable",
+    "ModelPopulation",
     "NetMaternity",
     "NoStableStateError",
     "Projection",
     "Renewal",
+    "ReproductiveValue",
+    "RogersCastro",
+    "Sensitivity",
+    "Spectrum",
     "StablePopulation",
     "System",
+    "ZeroGrowth",
     "analyze",
+    "approximate_momentum",
+    "crude_rates",
+    "decompose_rate",
+    "discounted_offspring",
     "example",
+    "expectancy_sensitivity",
     "growth_model",
     "life_table",
+    "model_fertility",
+    "model_mortality",
+    "model_system",
     "net_maternity",
     "project",
+    "rate_sensitivity",
     "read",
     "renew",
+    "replacement_factors",
+    "reproductive_value",
+    "share_sensitivity",
+    "spectrum",
     "stable_population",
+    "zero_growth",
 ]

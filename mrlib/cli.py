@@ -88,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mrlib {mrlib.__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
 
-    about = "life expectancy, net reproduction and stable growth"
+    about = "life expectancy, net reproduction, stable growth, reproductive value and momentum"
     analyze = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
     analyze.set_defaults(run=_analyze)
     analyze.add_argument("path", nargs="?", help=f"{_TABLE} (default: {_EXAMPLE})")

@@ -1,17 +1,19 @@
 """The main results for a system, in one call."""
 
 from dataclasses import dataclass
+from math import isnan
 from typing import Any
 
-import pandas as pd
-
+from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.labelled import Array, html_table
+from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.maternity import NetMaternity, net_maternity
-from mrlib.ages.stable import StablePopulation, stable_given_table
+from mrlib.ages.stable import StablePopulation, stable_and_value
+from mrlib.ages.stationary import ZeroGrowth, zero_growth_given
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
+from mrlib.ages.value import ReproductiveValue
 from mrlib.errors import listing
 
 _KEYS = (
@@ -24,6 +26,8 @@ _KEYS = (
     "intrinsic_rate",
     "stable_share",
     "stable_equivalent",
+    "reproductive_value",
+    "momentum",
 )
 
 
@@ -41,12 +45,18 @@ class Analysis:
         Its :class:`~mrlib.NetMaternity`; for the males of a two-sex table, their mothers'.
     stable
         Its :class:`~mrlib.StablePopulation`.
+    value
+        Its :class:`~mrlib.ReproductiveValue`; for such males, their mothers'.
+    zero_growth
+        Its :class:`~mrlib.ZeroGrowth`, with all fertility scaled by one factor.
     """
 
     system: System
     life_table: LifeTable
     net_maternity: NetMaternity
     stable: StablePopulation
+    value: ReproductiveValue
+    zero_growth: ZeroGrowth
 
     @property
     def regions(self) -> list[str]:
@@ -93,6 +103,17 @@ class Analysis:
         """:math:`Y`, persons by region."""
         return self._by_region(self.stable.equivalent)
 
+    @property
+    def reproductive_value(self) -> dict[str, float]:
+        """The value of a birth in each region, the first that is positive being 1."""
+        return self._by_region(self.value.at_birth)
+
+    @property
+    def momentum(self) -> dict[str, float | None]:
+        """Stationary equivalent ÷ present population, by region; None where that is empty."""
+        ratios = self._by_region(self.zero_growth.momentum)
+        return {region: None if isnan(ratio) else ratio for region, ratio in ratios.items()}
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``mrlib analyze --json`` prints."""
         return {key: getattr(self, key) for key in _KEYS}
@@ -107,16 +128,14 @@ class Analysis:
         return f"<Analysis: {listing(self.regions)}; intrinsic rate {self.intrinsic_rate:.6f}>"
 
     def _repr_html_(self) -> str:
-        parts: list[tuple[str, pd.DataFrame]] = [
-            part._summary() for part in (self.life_table, self.net_maternity, self.stable)
-        ]
-        return "".join(html_table(*part) for part in parts)
+        parts = (self.life_table, self.net_maternity, self.stable, self.value, self.zero_growth)
+        return "".join(part._repr_html_() for part in parts)
 
 
 def analyze(
     system: System, *, method: Method = "linear", open_group: OpenGroup = "carry"
 ) -> Analysis:
-    """Life expectancy, net reproduction and stable growth of a system.
+    """Life expectancy, net reproduction, stable growth, reproductive value and momentum.
 
     See :func:`~mrlib.growth_model` for the options.
 
@@ -128,13 +147,17 @@ def analyze(
     7.58
     """
     table = life_table(system, method=method)
+    if system.mothers:
+        maternity = net_maternity(system.mothers, method=method)
+    else:
+        maternity = NetMaternity.from_life_table(table, system.fertility)
+    stable, value = stable_and_value(system, table, open_group, method)
+    note_single_fertile_age((system.mothers or system).fertility, system.ages)
     return Analysis(
         system=system,
         life_table=table,
-        net_maternity=(
-            net_maternity(system.mothers, method=method)
-            if system.mothers
-            else NetMaternity.from_life_table(table, system.fertility)
-        ),
-        stable=stable_given_table(system, table, open_group, method),
+        net_maternity=maternity,
+        stable=stable,
+        value=value,
+        zero_growth=zero_growth_given(system, table, maternity, "common", open_group, method),
     )

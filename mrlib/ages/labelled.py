@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from html import escape
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from mrlib.errors import InputError, listing
 
 Array: TypeAlias = NDArray[np.float64]
+_AnyArray = TypeVar("_AnyArray", bound=NDArray[Any])
 
 
-def read_only(array: Array) -> Array:
+def read_only(array: _AnyArray) -> _AnyArray:
     """Lock an array that the caller owns, and return it."""
     array.flags.writeable = False
     return array
@@ -28,9 +29,9 @@ def html_table(title: str, table: pd.DataFrame) -> str:
 
 def _readable(row: "pd.Series[float]") -> "pd.Series[str]":
     """A row with as many decimals as its largest number warrants."""
-    largest = row.abs().max()
-    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4
-    return row.map(lambda number: f"{number:,.{decimals}f}" if number else "0")
+    largest = row[np.isfinite(row)].abs().max()
+    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4 if largest >= 0.01 else 6
+    return row.map(lambda number: f"{number:,.{decimals}f}".replace("inf", "∞") if number else "0")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +54,11 @@ class Labelled:
     def step(self) -> float:
         """Width of an age group in years, :math:`h`."""
         return self.ages[1] - self.ages[0]
+
+    @property
+    def midpoints(self) -> Array:
+        """:math:`x + h/2` for each age group, the open one too."""
+        return np.array(self.ages, dtype=np.float64) + self.step / 2
 
     def frame(
         self, name: str, *, age: float | None = None, year: float | None = None

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.system import System
 from mrlib.ages.transitions import ROUNDING, Method, transitions
-from mrlib.ages.validation import checked_ages, checked_array, checked_regions
+from mrlib.ages.validation import checked_ages, checked_array, checked_rate, checked_regions
 from mrlib.errors import InputError, warn
 
 # A ratio of given matrices is refused once it would keep fewer than four correct digits.
-_WORST_CONDITION = 1e12
+WORST_CONDITION = 1e12
 # Negative survivorship smaller than this is below the accuracy of any regional data.
 _NEGLIGIBLE = 1e-4
 
@@ -141,7 +141,8 @@ class LifeTable(Labelled):
     @cached_property
     def death_probability(self) -> Array:
         """:math:`q(x)`, the chance of dying within the age group, ``[age, region at age x]``."""
-        return read_only(np.maximum(1 - self.transition.sum(axis=1), 0))
+        dying: Array = np.maximum(1 - self.transition.sum(axis=1), 0)
+        return read_only(dying)
 
     @property
     def survivors(self) -> Array:
@@ -175,7 +176,7 @@ class LifeTable(Labelled):
         open group: :math:`e(x) = W(x) + e(x+h)P(x)`.
         """
         self._require_open_end()
-        expectancy = _known(self._years_per_entrant).copy()
+        expectancy = np.array(self._weights)
         for x in reversed(range(len(self.ages) - 1)):
             expectancy[x] += expectancy[x + 1] @ self.transition[x]
         return read_only(expectancy)
@@ -189,6 +190,21 @@ class LifeTable(Labelled):
         column scaled to keep the sum, with a warning if the entry was below −0.0001.
         """
         return read_only(self._surviving(*self._successive_groups(), self.ages))
+
+    def discounted_expectancy(self, rate: float) -> Array:
+        r""":math:`e^{(r)}(0) = \sum_x e^{-r(x + h/2)} L(x)`, ``[lived in, region of birth]``.
+
+        These are the people of a stable population that grows at `rate`, per annual birth
+        (Willekens 1977, 2.62).
+        """
+        self._require_open_end()
+        checked_ages(self.ages)
+        return np.tensordot(np.exp(-checked_rate(rate) * self.midpoints), self.person_years, axes=1)
+
+    @property
+    def _weights(self) -> Array:
+        """W(x), for a table that knows it."""
+        return _known(self._years_per_entrant)
 
     def _open_group_survivorship(self) -> Array:
         """T(z) T(z − h)⁻¹, the share of the last two groups that is alive a step later."""
@@ -280,9 +296,19 @@ def _per_birth(
 
 def _ratios(later: Array, earlier: Array, ages: Sequence[float], given: str | None) -> Array:
     """later · earlier⁻¹ at each age. Matrices `given` by the user may be singular."""
-    if given and (mixed := ~(np.linalg.cond(earlier) < _WORST_CONDITION)).any():
+    if given and (mixed := ~(np.linalg.cond(earlier) < WORST_CONDITION)).any():
         raise InputError(
             f"{given} at age {ages[mixed.argmax()]:g} is singular: a cohort has died out, or "
             "two can no longer be told apart. End the table earlier, or make it from rates."
         )
     return np.asarray(np.linalg.solve(earlier.mT, later.mT).mT)
+
+
+def right_quotient(numerator: Array, divisor: Array, name: str) -> Array:
+    """numerator · divisor⁻¹, for a `divisor` by region of birth that is called `name`."""
+    if not np.linalg.cond(divisor) < WORST_CONDITION:
+        raise InputError(
+            f"{name} is singular: a region has no births, or the cohorts born in two regions "
+            "cannot be told apart. Merge those regions."
+        )
+    return np.asarray(np.linalg.solve(divisor.T, numerator.T).T)

@@ -65,7 +65,7 @@ class NetMaternity(Labelled):
 
     def moment(self, order: int) -> Array:
         r""":math:`R(n) = \sum_x (x + h/2)^n \Phi(x)`, the moment of the given `order`."""
-        return np.tensordot(self._midpoints**order, self.daughters, axes=1)
+        return np.tensordot(self.midpoints**order, self.daughters, axes=1)
 
     @property
     def net_reproduction(self) -> Array:
@@ -95,7 +95,7 @@ class NetMaternity(Labelled):
 
     def characteristic_matrix(self, rate: float) -> Array:
         r""":math:`\Psi(r) = \sum_x e^{-r(x + h/2)} \Phi(x)`, daughters discounted at `rate`."""
-        return discounted(self.daughters, self._midpoints, rate)[0]
+        return discounted(self.daughters, self.midpoints, rate)[0]
 
     @property
     def lotka_rate(self) -> float:
@@ -125,10 +125,6 @@ class NetMaternity(Labelled):
         delays, terms = self._generations()
         return float(np.exp(self._solve(terms, delays).rate))
 
-    @property
-    def _midpoints(self) -> Array:
-        return np.array(self.ages, dtype=np.float64) + self.step / 2
-
     def _generations(self) -> tuple[Array, Array]:
         """Delays in steps, and the daughters that one step's births have after each delay."""
         # Girls born throughout a step are half in one age group and half in the next.
@@ -138,7 +134,7 @@ class NetMaternity(Labelled):
 
     @cached_property
     def _root(self) -> Root:
-        root = self._solve(self.daughters, self._midpoints)
+        root = self._solve(self.daughters, self.midpoints)
         note_single_fertile_age(self.daughters, self.ages)
         return root
 

@@ -67,6 +67,14 @@ def unit_root(
     raise NoStableStateError("the growth rate could not be found. Check the size of the rates.")
 
 
+def dominant_vectors(matrix: Array, regions: Sequence[str]) -> tuple[Array, Array]:
+    """The right and left eigenvectors of a matrix of offspring, each adding up to 1."""
+    # Discounting by one generation scales the matrix, and leaves its eigenvectors as they are.
+    root = unit_root(lambda rate: discounted(matrix[None], np.ones(1), rate), regions)
+    assert root is not None  # only a floor can shut the root out
+    return root.right, root.left
+
+
 def _perron(matrix: Array) -> tuple[float, Array, Array, float]:
     """The dominant eigenvalue, its right and left vectors, and its distance from the others."""
     values, left, right = eig(matrix, left=True)

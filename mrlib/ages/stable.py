@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.diagnosis import note_single_fertile_age
-from mrlib.ages.dominant import dominant
+from mrlib.ages.dominant import Dominant, dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
 from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.validation import checked_array
+from mrlib.ages.value import ReproductiveValue, value_given_eigenvectors
 from mrlib.errors import NoStableStateError, listing
 
 _RATES = ("birth_rate", "death_rate", "inmigration_rate", "outmigration_rate", "net_migration_rate")
@@ -69,7 +70,7 @@ class StablePopulation(Labelled):
     def from_model(cls, model: GrowthModel, population: ArrayLike) -> StablePopulation:
         """The stable state of `model`, scaled to match `population`, ``[age, region]``."""
         start = checked_array("population", population, model.regions, model.ages)
-        return _stable(model, start, model.regions)
+        return _stable(model, dominant(model), start, model.regions)
 
     @property
     def intrinsic_rate(self) -> float:
@@ -123,21 +124,27 @@ def stable_population(
     >>> stable.shares.round(3)
     array([0.056, 0.944])
     """
-    return stable_given_table(system, life_table(system, method=method), open_group, method)
-
-
-def stable_given_table(
-    system: System, table: LifeTable, open_group: OpenGroup, method: Method
-) -> StablePopulation:
-    """`stable_population`, for a caller that has the life table already."""
-    stable = _stable(*model_and_population(system, table, open_group, method), system.regions)
+    stable, _ = stable_and_value(system, life_table(system, method=method), open_group, method)
     note_single_fertile_age((system.mothers or system).fertility, system.ages)
     return stable
 
 
-def _stable(model: GrowthModel, start: Array, regions: tuple[str, ...]) -> StablePopulation:
-    """The stable state of the last regions of `model`, which are named `regions`."""
+def stable_and_value(
+    system: System, table: LifeTable, open_group: OpenGroup, method: Method
+) -> tuple[StablePopulation, ReproductiveValue]:
+    """Both eigenvectors' results, for a caller that has the life table. Values are the women's."""
+    model, start = model_and_population(system, table, open_group, method)
     eigen = dominant(model)
+    return (
+        _stable(model, eigen, start, system.regions),
+        value_given_eigenvectors(model, eigen, start, system.regions),
+    )
+
+
+def _stable(
+    model: GrowthModel, eigen: Dominant, start: Array, regions: tuple[str, ...]
+) -> StablePopulation:
+    """The stable state of the last regions of `model`, which are named `regions`."""
     own = slice(-len(regions), None)
     shape = eigen.right[:, own]
     size = shape.sum(axis=0)

@@ -18,6 +18,7 @@ from mrlib.ages.validation import (
     checked_array,
     checked_choice,
     checked_regions,
+    position_of_region,
     unknown_region,
 )
 from mrlib.errors import InputError, listing, refuse, warn
@@ -183,9 +184,7 @@ class System(Labelled):
 
     def alone(self, region: str) -> System:
         """One region with its own births and deaths, closed to migration."""
-        if region not in self.regions:
-            raise InputError(unknown_region(region, self.regions))
-        column = [self.regions.index(region)]
+        column = [position_of_region(region, self.regions)]
         return replace(
             self,
             regions=(region,),
@@ -219,19 +218,21 @@ class System(Labelled):
             mothers=self.mothers and self.mothers.merge(groups),
         )
 
-    def _summary(self) -> tuple[str, pd.DataFrame]:
+    def _totals(self) -> dict[str, Array]:
+        """People, and events per year, by region."""
         parents = self.mothers.population if self.mothers else self.population
         moves = np.einsum("xij,xj->ij", self.migration, self.population)
+        return {
+            "population": self.population.sum(axis=0),
+            "births": (self.fertility * parents).sum(axis=0),
+            "deaths": (self.mortality * self.population).sum(axis=0),
+            "moves out": moves.sum(axis=0),
+            "moves in": moves.sum(axis=1),
+        }
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
         title = f"Ages 0 to {self.ages[-1]:g}+ in {self.step:g}-year groups; events per year"
-        return title, self._by_region(
-            {
-                "population": self.population.sum(axis=0),
-                "births": (self.fertility * parents).sum(axis=0),
-                "deaths": (self.mortality * self.population).sum(axis=0),
-                "moves out": moves.sum(axis=0),
-                "moves in": moves.sum(axis=1),
-            }
-        )
+        return title, self._by_region(self._totals())
 
 
 def systems_by_sex(frame: pd.DataFrame) -> dict[str | None, System]:

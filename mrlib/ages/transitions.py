@@ -52,11 +52,23 @@ def _exponential(rates: Array, step: float) -> tuple[Array, Array]:
     # W = M⁻¹(I − P) fails at an age with no deaths, where M is singular. The exponential of
     # [[−hM, I], [0, 0]] holds P and W/h side by side and needs no inverse.
     n = len(rates)
-    block = np.zeros((2 * n, 2 * n))
-    block[:n, :n], block[:n, n:] = -step * rates, np.eye(n)
-    top = expm(block)[:n]
+    top = expm(augmented(rates, step))[:n]
     top[top < ROUNDING] = 0
     return top[:, :n], step * top[:, n:]
+
+
+def augmented(rates: Array, step: float) -> Array:
+    """The block matrix [[−hM, I], [0, 0]]."""
+    n = len(rates)
+    block = np.zeros((2 * n, 2 * n))
+    block[:n, :n], block[:n, n:] = -step * rates, np.eye(n)
+    return block
+
+
+def linear_fails(rates: Array, step: float) -> bool:
+    """Whether the linear formula gives a negative probability, and so is not used."""
+    # It cannot unless hM/2 has a diagonal entry above 1, which spares most ages the inverse.
+    return bool(step * rates.diagonal().max() > 2 and _linear(rates, step)[0].diagonal().min() < 0)
 
 
 def _check_everyone_dies(system: System) -> None:

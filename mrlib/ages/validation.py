@@ -12,6 +12,7 @@ from mrlib.ages.labelled import Array
 from mrlib.errors import InputError, listing, refuse
 
 _MOST_STEPS = 100_000
+_FASTEST_GROWTH = 0.5
 
 
 def checked_regions(regions: Iterable[str]) -> tuple[str, ...]:
@@ -42,6 +43,20 @@ def unknown_region(name: str, regions: Sequence[str]) -> str:
     return f"{name!r} is not a region. {hint}"
 
 
+def position_of_region(name: str, regions: Sequence[str]) -> int:
+    """Where a region lies on a region axis."""
+    if name not in regions:
+        raise InputError(unknown_region(name, regions))
+    return regions.index(name)
+
+
+def position_of_age(age: float, ages: Sequence[float]) -> int:
+    """Where the group that starts at `age` lies on an age axis."""
+    if age not in ages:
+        raise InputError(f"no age group starts at {age!r}. Choose from {listing(ages)}.")
+    return ages.index(age)
+
+
 def plain(number: float) -> float:
     """A whole number as an `int`, so that ages and years print without a decimal point."""
     rounded = round(float(number), 9)
@@ -50,7 +65,7 @@ def plain(number: float) -> float:
 
 def checked_ages(ages: ArrayLike, *, from_birth: bool = True) -> tuple[float, ...]:
     """Lower bounds of at least two age groups of equal width."""
-    bounds = _numbers("ages", ages)
+    bounds = checked_numbers("ages", ages)
     if bounds.ndim != 1 or bounds.size < 2 or not np.isfinite(bounds).all():
         raise InputError("ages must list the lower bounds of at least two age groups.")
     if bounds[0] < 0 or (from_birth and bounds[0] != 0):
@@ -91,7 +106,7 @@ def checked_array(
     It is indexed by age (unless `ages` is None), then by region or, for a `matrix`, by
     destination and origin. With one region the region axes may be left out.
     """
-    array = _numbers(name, values)
+    array = checked_numbers(name, values)
     leading = () if ages is None else (len(ages),)
     shape = leading + (len(regions),) * (2 if matrix else 1)
     if len(regions) == 1 and array.shape == leading:
@@ -109,6 +124,22 @@ def checked_array(
         faults.append(f"{place}: {name} is {array[tuple(index)]:g}. Give a number, zero or more.")
     refuse(faults)
     return array
+
+
+def checked_each(name: str, values: ArrayLike, regions: Sequence[str]) -> Array:
+    """A non-negative number for each region, from that or from one number for all."""
+    array = checked_numbers(name, values)
+    return checked_array(name, array if array.ndim else np.full(len(regions), array), regions, None)
+
+
+def checked_rate(rate: float) -> float:
+    """An annual growth rate that is not a percentage in disguise."""
+    if not abs(rate) < _FASTEST_GROWTH:
+        raise InputError(
+            f"the growth rate is {rate:g}. Give a fraction per year, such as 0.01 for 1%, "
+            f"between -{_FASTEST_GROWTH} and {_FASTEST_GROWTH}."
+        )
+    return float(rate)
 
 
 def checked_choice(name: str, value: str, choices: Sequence[str]) -> None:
@@ -132,7 +163,8 @@ def checked_years(years: float, step: float, start: float) -> tuple[float, ...]:
     return tuple(plain(start + k * step) for k in range(round(steps) + 1))
 
 
-def _numbers(name: str, values: ArrayLike) -> Array:
+def checked_numbers(name: str, values: ArrayLike) -> Array:
+    """A fresh array of any shape."""
     try:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:

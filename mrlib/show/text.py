@@ -1,5 +1,7 @@
 """An analysis as plain text, for a terminal."""
 
+from math import isnan
+
 import pandas as pd
 
 from mrlib.ages.analysis import Analysis
@@ -10,7 +12,7 @@ _MOST_COLUMNS = 5
 
 
 def describe(result: Analysis) -> str:
-    """Life expectancy, net reproduction and stable growth, one row per region."""
+    """The main results, with one row per region."""
     system, stable = result.system, result.stable
     people = system.population.sum(axis=0)
     count = len(result.regions)
@@ -50,6 +52,18 @@ def describe(result: Analysis) -> str:
                 "net": (1000 * stable.net_migration_rate, ".2f"),
             },
         ),
+        f"Reproductive value of a newborn {parent}, and momentum: the final size over the\n"
+        f"present one if all fertility were multiplied by {result.zero_growth.factors[0]:.4f}, "
+        "for zero growth\n"
+        + _table(
+            result.regions,
+            "region",
+            {
+                "value of a birth": (result.value.at_birth, ".4f"),
+                "momentum": (result.zero_growth.momentum, ".4f"),
+                "stationary equivalent": (result.zero_growth.stationary.equivalent, ",.0f"),
+            },
+        ),
     ]
     return "\n\n".join(sections)
 
@@ -66,7 +80,7 @@ def _by_birthplace(regions: list[str], matrix: Array, style: str) -> str:
 
 def _table(regions: list[str], corner: str, columns: dict[str, tuple[Array, str]]) -> str:
     cells = {
-        f" {name}": [format(value, style) for value in values]
+        f" {name}": ["-" if isnan(value) else format(value, style) for value in values]
         for name, (values, style) in columns.items()
     }
     table = pd.DataFrame(cells, index=regions).rename_axis(columns=corner)

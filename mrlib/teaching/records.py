@@ -17,7 +17,7 @@ from mrlib.ages.labelled import Array, html_table
 STATUSES = ("input", "reproduced", "consistent", "approximated", "differs", "not checkable")
 _DIGITS = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?")
 _OF_A_FIGURE = {"status", "tolerance", "corrected", "reason"}
-_OF_A_RECORD = _OF_A_FIGURE | {"where", "what", "axes", "digits", "except"}
+_OF_A_RECORD = _OF_A_FIGURE | {"where", "what", "axes", "digits", "illegible", "except"}
 
 
 def value_of(digits: str) -> float:
@@ -132,9 +132,15 @@ def _record(paper: str, key: str, entry: dict[str, Any], labels: dict[str, list[
     if digits.shape != tuple(map(len, axes)) or not all(isinstance(d, str) for d in digits.flat):
         raise ValueError(f"{name}: digits must be strings, one for each combination of labels.")
     shared = {field: entry[field] for field in _OF_A_FIGURE & entry.keys()}
+    unread = {"status": "not checkable", "reason": entry.get("illegible", "")}
     own = {tuple(exception.pop("at")): exception for exception in entry.get("except", [])}
     figures = tuple(
-        Figure(f"{name}{list(at) or ''}", at, printed, **(shared | own.pop(at, {})))
+        Figure(
+            f"{name}{list(at) or ''}",
+            at,
+            printed,
+            **(unread if printed == "?" else shared | own.pop(at, {})),
+        )
         for at, printed in zip(product(*axes), digits.flat, strict=True)
     )
     if own:

@@ -1,0 +1,49 @@
+"""Momentum from a few summary measures (Rogers and Willekens 1975, section 4.3)."""
+
+import numpy as np
+from scipy.special import exprel
+
+from mrlib.ages.growth import require_own_mothers
+from mrlib.ages.labelled import Array
+from mrlib.ages.life_tables import life_table, right_quotient
+from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.roots import dominant_vectors
+from mrlib.ages.stable import stable_and_value
+from mrlib.ages.stationary import Path, replacement_factors
+from mrlib.ages.system import System
+from mrlib.ages.transitions import Method
+
+
+def approximate_momentum(
+    system: System, *, path: Path = "common", method: Method = "linear"
+) -> Array:
+    r"""Each region's momentum by Rogers and Willekens's (4.12), in its corrected form.
+
+    .. math::
+
+        \hat Y = \frac1r\, e(0)\, R(1)^{-1} \big[R(0) - \Psi(r)\big]\, Q
+
+    :math:`Q` is the stable equivalent births, shared among the regions as the stationary births
+    will be, and :math:`\hat Y` is divided by the present population last of all. For one region
+    this is Keyfitz's formula (4.11). It takes the population to be stable:
+    :attr:`ZeroGrowth.momentum` does not, and is exact. The options are those of
+    :func:`~mrlib.zero_growth`.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> approximate_momentum(mrlib.example("yugoslavia")).round(3)
+    array([0.841, 1.338])
+    """
+    require_own_mothers(system)
+    table = life_table(system, method=method)
+    maternity = NetMaternity.from_life_table(table, system.fertility)
+    stable, _ = stable_and_value(system, table, "carry", method)
+    daughters, ages = maternity.net_reproduction, system.midpoints
+    factors = replacement_factors(daughters, path=path, regions=system.regions)
+    births = stable.births.sum() * dominant_vectors(factors[:, None] * daughters, system.regions)[0]
+    # [R(0) − Ψ(r)]/r, written so that it keeps its digits as r passes through zero.
+    to_come = np.tensordot(ages * exprel(-maternity.lotka_rate * ages), maternity.daughters, axes=1)
+    final = right_quotient((to_come @ births)[None], maternity.moment(1).T, "R(1)")[0]
+    present = system.population.sum(axis=0)
+    return np.asarray(table.expectancy_by_birth[0] @ final / np.where(present > 0, present, np.nan))

@@ -1,0 +1,159 @@
+"""Fertility set to replacement, and the population that follows (Rogers and Willekens 1975, 4)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mrlib.ages.diagnosis import note_single_fertile_age
+from mrlib.ages.growth import OpenGroup
+from mrlib.ages.labelled import Array, Labelled
+from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
+from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.stable import StablePopulation, stable_and_value
+from mrlib.ages.system import System
+from mrlib.ages.transitions import Method
+from mrlib.ages.validation import checked_array, checked_choice, checked_numbers, checked_regions
+from mrlib.errors import InputError, listing
+
+Path: TypeAlias = Literal["common", "birthplace"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ZeroGrowth(Labelled):
+    r"""What follows if fertility moves to replacement at once and stays there.
+
+    Make one with :func:`~mrlib.zero_growth`.
+
+    Attributes
+    ----------
+    factors
+        :math:`\gamma`, which multiplies the fertility of all who live in each region.
+    system
+        The :class:`System` with its fertility so scaled, ready to be projected.
+    stationary
+        Its :class:`StablePopulation`, which has the stationary equivalent :math:`\hat Y`, the
+        births :math:`\hat Q` and the shares.
+    """
+
+    factors: Array
+    system: System
+    stationary: StablePopulation
+
+    _axes: ClassVar = {"factors": ("region",), "momentum": ("region",)}
+
+    @property
+    def momentum(self) -> Array:
+        r""":math:`\hat Y/K`, each region's final over its present size; NaN if it is empty now.
+
+        It comes from reproductive values, and is the exact limit of the projection.
+        """
+        present = self.system.population.sum(axis=0)
+        return np.asarray(self.stationary.equivalent / np.where(present > 0, present, np.nan))
+
+    @property
+    def total_momentum(self) -> float:
+        """The same ratio for all the regions together."""
+        return float(self.stationary.equivalent.sum() / (self.system.population.sum() or np.nan))
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        rows = {
+            "fertility factor": self.factors,
+            "stationary births": self.stationary.births,
+            "stationary equivalent": self.stationary.equivalent,
+            "share": self.stationary.shares,
+            "momentum": self.momentum,
+        }
+        return "With fertility at replacement from now on", self._by_region(rows)
+
+
+def replacement_factors(
+    net_reproduction: ArrayLike, *, path: Path = "common", regions: Sequence[str] | None = None
+) -> Array:
+    r"""Fertility multipliers :math:`\gamma`, by region, that bring growth to an end.
+
+    The ``"common"`` path divides everyone's fertility by the dominant eigenvalue of :math:`R(0)`
+    (Rogers and Willekens 1975, 4.9). The ``"birthplace"`` path solves
+    :math:`R(0)^\top \gamma = 1`, so that a girl born anywhere has one daughter (Rogers and Ledent
+    1975, A.25). Where that needs negative fertility, :class:`~mrlib.InputError` names the
+    `regions` concerned.
+
+    Examples
+    --------
+    >>> replacement_factors([[0.85, 0.45], [0.25, 0.90]], path="birthplace").round(3)
+    array([0.996, 0.613])
+    """
+    checked_choice("path", path, get_args(Path))
+    if regions is None:
+        count = len(np.atleast_1d(checked_numbers("net_reproduction", net_reproduction)))
+        regions = [f"region {k + 1}" for k in range(count)]
+    names = checked_regions(regions)
+    matrix = checked_array("net_reproduction", net_reproduction, names, None, matrix=True)
+    if path == "common":
+        if (growth := np.linalg.eigvals(matrix).real.max()) <= 0:
+            raise InputError(
+                f"no line of descent continues in {listing(names)}, so no multiple of this "
+                "fertility replaces the population. Check that the births are there."
+            )
+        return np.full(len(names), 1 / growth)
+    factors = right_quotient(np.ones((1, len(names))), matrix, "the net reproduction matrix")[0]
+    if (negative := factors < 0).any():
+        needs = [f"{names[k]} (factor {factors[k]:.3g})" for k in np.flatnonzero(negative)]
+        raise InputError(
+            f"one daughter for every birth cohort would need negative fertility in "
+            f"{listing(needs)}: girls born there would have more than one daughter elsewhere, "
+            'at the fertility that the other cohorts need. Use path="common".'
+        )
+    return np.asarray(factors)
+
+
+def zero_growth(
+    system: System,
+    *,
+    path: Path = "common",
+    method: Method = "linear",
+    open_group: OpenGroup = "carry",
+) -> ZeroGrowth:
+    """The stationary population that a system reaches with fertility at replacement.
+
+    See :func:`~mrlib.replacement_factors` for `path`, and :func:`~mrlib.growth_model` for the
+    other options. For the males of a two-sex table, their mothers' fertility is what is set.
+
+    Examples
+    --------
+    >>> import mrlib
+    >>> mrlib.zero_growth(mrlib.example("yugoslavia")).momentum.round(3)
+    array([0.842, 1.338])
+    """
+    table = life_table(system, method=method)
+    women = system.mothers or system
+    their_table = life_table(women, method=method) if system.mothers else table
+    maternity = NetMaternity.from_life_table(their_table, women.fertility)
+    result = zero_growth_given(system, table, maternity, path, open_group, method)
+    note_single_fertile_age(women.fertility, system.ages)
+    return result
+
+
+def zero_growth_given(
+    system: System,
+    table: LifeTable,
+    maternity: NetMaternity,
+    path: Path,
+    open_group: OpenGroup,
+    method: Method,
+) -> ZeroGrowth:
+    """`zero_growth`, for a caller that has the life table and the women's net maternity."""
+    # The projection counts only half of any births in the first age group.
+    projected = maternity.net_reproduction - maternity.daughters[0] / 2
+    factors = replacement_factors(projected, path=path, regions=system.regions)
+    mothers = system.mothers and replace(
+        system.mothers, fertility=factors * system.mothers.fertility
+    )
+    scaled = replace(system, fertility=factors * system.fertility, mothers=mothers)
+    stationary, _ = stable_and_value(scaled, table, open_group, method)
+    return ZeroGrowth(
+        system.regions, system.ages, factors=factors, system=scaled, stationary=stationary
+    )
