@@ -14,6 +14,15 @@ parts:
       - file: book/part-1/04-projection
       - file: book/part-1/05-stable-growth
       - file: book/part-1/06-characteristic-equation
+  - caption: II. Value, sensitivity and zero growth
+    numbered: 2
+    chapters:
+      - file: book/part-2/07-reproductive-value
+      - file: book/part-2/08-stable-equivalents
+      - file: book/part-2/09-model-populations
+      - file: book/part-2/10-sensitivity
+      - file: book/part-2/11-zero-growth
+      - file: book/part-2/12-momentum
   - caption: Reference
     chapters:
       - file: book/back/papers-checked

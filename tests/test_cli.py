@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import YUGOSLAVIA
@@ -32,6 +33,15 @@ def test_analyze_gives_willekens_results(run, shared):
         "Slovenia": pytest.approx({"Slovenia": 0.961876, rest: 0.122364}, abs=1e-5),
         rest: pytest.approx({"Slovenia": 0.010687, rest: 1.174812}, abs=1e-5),
     }
+    assert result["reproductive_value"] == pytest.approx({"Slovenia": 1, rest: 1.818116}, abs=1e-4)
+
+
+def test_momentum_is_where_the_scaled_table_is_projected_to(run, tmp_path, counts):
+    result = json.loads(run("analyze", "--json")[1])
+    growth = np.linalg.eigvals(pd.DataFrame(result["net_reproduction"])).max()
+    counts.assign(births=counts.births / growth).to_csv(tmp_path / "scaled.csv", index=False)
+    future = mrlib.project(mrlib.read(tmp_path / "scaled.csv"), 5000).frame("totals")
+    assert result["momentum"] == pytest.approx(dict(future.iloc[-1] / future.iloc[0]))
 
 
 def test_with_no_file_the_example_is_analysed(run, yugoslavia):

@@ -112,7 +112,8 @@ class GrowthModel(Labelled):
     def leslie_matrix(self) -> Array:
         """:math:`H`, the full matrix for a population listed age by age.
 
-        It multiplies ``population.ravel()``. This is for study: no result in mrlib uses it.
+        It multiplies ``population.ravel()``. This is for study: only :func:`~mrlib.spectrum`
+        uses it.
         """
         groups, n = len(self.ages), len(self.regions)
         blocks = np.zeros((groups, n, groups, n))

@@ -22,7 +22,8 @@ def read_only(array: _AnyArray) -> _AnyArray:
 
 def html_table(title: str, table: pd.DataFrame) -> str:
     """A titled table in which names stay text: neither markup nor mathematics."""
-    cells = table.apply(_readable, axis="columns")
+    is_text = table.select_dtypes("number").empty
+    cells = table if is_text else table.apply(_readable, axis="columns")
     body = cells.to_html(border=0, max_rows=40, max_cols=12)
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>{body}</div>'
 

@@ -55,18 +55,21 @@ def _sources() -> list[Source]:
 
 
 def _listed(wanted: Callable[[Figure], bool], finding: Callable[[list[Figure]], str]) -> str:
-    """A list for each paper, with one item for the figures of a record that share a reason."""
+    """A list for each paper, with one item for each reason."""
     parts = []
     for source in _sources():
-        items = []
+        by_reason: dict[str, list[str]] = {}
         for record in source.records.values():
             groups: dict[tuple[str, float | None], list[Figure]] = {}
             for figure in filter(wanted, record.figures):
                 groups.setdefault((figure.reason, figure.tolerance), []).append(figure)
-            items += [
-                f"- *{_heading(record, figures)}* {finding(figures)} {' '.join(reason.split())}"
-                for (reason, _), figures in groups.items()
-            ]
+            for (reason, _), figures in groups.items():
+                entry = f"*{_heading(record, figures)}* {finding(figures)}"
+                by_reason.setdefault(" ".join(reason.split()), []).append(entry)
+        items = [
+            "\n  - ".join([f"- {reason}", *entries]) if entries[1:] else f"- {entries[0]} {reason}"
+            for reason, entries in by_reason.items()
+        ]
         if items:
             parts.append("\n".join([f"**{source.citation}**\n", *items]))
     return "\n\n".join(parts)

@@ -118,7 +118,10 @@ def parse(name: str, text: str) -> Source:
     """Records from the text of a TOML file, in the format of docs/printed-figures.md."""
     content = tomllib.loads(text)
     citation, covers = content.pop("citation"), content.pop("covers")
-    labels = content.pop("labels", {})
+    labels, reasons = content.pop("labels", {}), content.pop("reasons", {})
+    for entry in content.values():
+        for field in entry.keys() & {"reason", "illegible"}:
+            entry[field] = reasons.get(entry[field], entry[field])
     records = {key: _record(name, key, entry, labels) for key, entry in content.items()}
     return Source(citation, covers, records)
 

@@ -120,3 +120,14 @@ def test_a_wrong_step_in_a_derivation_fails():
     for wrong in ((x + 1) ** 2, sp.Matrix([x**2 + 1, 0])):
         with pytest.raises(AssertionError):
             assert_same(wrong, x**2 + 1)
+
+
+def test_a_printed_table_is_shown_with_its_own_digits():
+    assert "<td>0.90</td>" in Paper("rogers-willekens-1975").table("urban-rural")._repr_html_()
+
+
+def test_an_unreadable_figure_takes_the_records_shared_reason():
+    record = Paper("willekens-1977").table("table-1")
+    unread = [figure for figure in record.figures if figure.digits == "?"]
+    assert {(figure.status, figure.tolerance) for figure in unread} == {("not checkable", None)}
+    assert unread[0].reason.startswith("The scan is garbled")
