@@ -31,12 +31,18 @@ class RogersCastro:
 
     Attributes
     ----------
-    child_height, child_decline
-        :math:`a_1` and :math:`\alpha_1`.
-    adult_height, adult_decline
-        :math:`a_2` and :math:`\alpha_2`.
-    adult_age, adult_rise
-        :math:`\mu_2` and :math:`\lambda_2`.
+    child_height
+        :math:`a_1`, the children's rate at birth.
+    child_decline
+        :math:`\alpha_1`, how fast it falls.
+    adult_height
+        :math:`a_2`, the scale of the adult peak.
+    adult_decline
+        :math:`\alpha_2`, how fast that falls.
+    adult_age
+        :math:`\mu_2`, an age near the peak.
+    adult_rise
+        :math:`\lambda_2`, how fast it rises.
     constant
         :math:`c`.
 
