@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mrlib.ages.labelled import Array, Labelled
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.errors import InputError, listing
 
 _RATES = ("birth_rate", "death_rate", "inmigration_rate", "outmigration_rate", "growth_rate")
@@ -62,6 +62,7 @@ def crude_rates(system: System) -> CrudeRates:
     >>> (1000 * mrlib.crude_rates(mrlib.example("yugoslavia")).death_rate).round(2)
     array([8.16, 8.82])
     """
+    require_system(system)
     people, births, deaths, moves_out, moves_in = system._totals().values()
     if not people.all():
         raise InputError(

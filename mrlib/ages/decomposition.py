@@ -8,7 +8,7 @@ from scipy.integrate import quad_vec
 from mrlib.ages.growth import OpenGroup
 from mrlib.ages.labelled import Array
 from mrlib.ages.sensitivity import COMPONENTS, Effects, rate_sensitivity
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import AssumptionWarning, InputError, listing, warn
 
@@ -70,6 +70,8 @@ def decompose_rate(
 
 
 def _require_alike(first: System, second: System) -> None:
+    require_system(first)
+    require_system(second)
     if first.ages != second.ages:
         spans = [f"0 to {system.ages[-1]:g} by {system.step:g}" for system in (first, second)]
         raise InputError(f"the systems have ages {listing(spans)}. Give them the same age groups.")

@@ -15,7 +15,7 @@ from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_each, checked_rate
+from mrlib.ages.validation import checked_array, checked_each, checked_rate
 from mrlib.errors import InputError, listing
 
 
@@ -141,7 +141,7 @@ def _pattern(system: System) -> Array:
 
 
 def _positive(name: str, values: ArrayLike, system: System) -> Array:
-    numbers = checked_each(name, values, system.regions)
+    numbers = checked_array(name, values, system.regions, None)
     if not numbers.all():
         raise InputError(
             f"{name} is 0 for {listing(np.array(system.regions)[numbers == 0])}. Give every "

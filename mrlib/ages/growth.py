@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 
 from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.life_tables import LifeTable, life_table
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.ages.validation import checked_ages, checked_array, checked_choice, checked_regions
 from mrlib.errors import InputError, listing, warn
@@ -177,6 +177,7 @@ def growth_model(
 
 def require_own_mothers(system: System) -> None:
     """Refuse males whose births depend on another system."""
+    require_system(system)
     if system.mothers:
         raise InputError("these males are born to the women of another system. Use its .mothers.")
 

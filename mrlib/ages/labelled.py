@@ -31,7 +31,7 @@ def html_table(title: str, table: pd.DataFrame) -> str:
 def _readable(row: "pd.Series[float]") -> "pd.Series[str]":
     """A row with as many decimals as its largest number warrants."""
     largest = row[np.isfinite(row)].abs().max()
-    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4 if largest >= 0.01 else 6
+    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4 if largest >= 0.05 else 6
     return row.map(lambda number: f"{number:,.{decimals}f}".replace("inf", "∞") if number else "0")
 
 

@@ -11,7 +11,7 @@ from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.rogers_castro import RogersCastro
 from mrlib.ages.schedules import LogitFamily, model_fertility
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.ages.validation import checked_array, checked_each, checked_regions
 from mrlib.errors import AssumptionWarning, InputError, refuse
@@ -54,6 +54,7 @@ def model_system(
     array([[56., 28.],
            [14., 42.]])
     """
+    require_system(standard)
     names, ages = checked_regions(regions), standard.ages
     years = checked_each("expectancy", expectancy, names)
     fractions = _checked_levels(migration_levels, names)

@@ -7,11 +7,13 @@ from mrlib.ages.growth import require_own_mothers
 from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
-from mrlib.ages.roots import dominant_vectors
 from mrlib.ages.stable import stable_and_value
-from mrlib.ages.stationary import Path, replacement_factors
+from mrlib.ages.stationary import Path, zero_growth_given
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
+from mrlib.errors import warn
+
+_ROUGH = 0.1
 
 
 def approximate_momentum(
@@ -26,7 +28,8 @@ def approximate_momentum(
     :math:`Q` is the stable equivalent births, shared among the regions as the stationary births
     will be, and :math:`\hat Y` is divided by the present population last of all. For one region
     this is Keyfitz's formula (4.11). It takes the population to be stable:
-    :attr:`ZeroGrowth.momentum` does not, and is exact. The options are those of
+    :attr:`ZeroGrowth.momentum` does not, and is exact. There is a warning if the two differ by
+    over a tenth. The options are those of
     :func:`~mrlib.zero_growth`.
 
     Examples
@@ -39,11 +42,18 @@ def approximate_momentum(
     table = life_table(system, method=method)
     maternity = NetMaternity.from_life_table(table, system.fertility)
     stable, _ = stable_and_value(system, table, "carry", method)
-    daughters, ages = maternity.net_reproduction, system.midpoints
-    factors = replacement_factors(daughters, path=path, regions=system.regions)
-    births = stable.births.sum() * dominant_vectors(factors[:, None] * daughters, system.regions)[0]
+    exact = zero_growth_given(system, table, maternity, path, "carry", method)
+    if not stable.births.any():
+        return exact.momentum
+    births = stable.births.sum() * exact.stationary.births / exact.stationary.births.sum()
+    ages = system.midpoints
     # [R(0) − Ψ(r)]/r, written so that it keeps its digits as r passes through zero.
     to_come = np.tensordot(ages * exprel(-maternity.lotka_rate * ages), maternity.daughters, axes=1)
     final = right_quotient((to_come @ births)[None], maternity.moment(1).T, "R(1)")[0]
-    present = system.population.sum(axis=0)
-    return np.asarray(table.expectancy_by_birth[0] @ final / np.where(present > 0, present, np.nan))
+    ratios = table.expectancy_by_birth[0] @ final / exact.stationary.equivalent
+    if (worst := np.abs(ratios - 1).max()) > _ROUGH:
+        warn(
+            f"this population is too far from stable for the formula, which is out by up to "
+            f"{worst:.0%}. Use zero_growth(system).momentum."
+        )
+    return np.asarray(ratios * exact.momentum)

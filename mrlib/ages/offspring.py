@@ -15,6 +15,10 @@ from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.validation import checked_rate
 from mrlib.ages.value import first_positive
+from mrlib.errors import warn
+
+# Wide enough for the discrete rate, even in a population that grows by 5% a year.
+_NEAR_THE_ROOT = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -99,6 +103,12 @@ class DiscountedOffspring(Labelled):
     @property
     def stable_births(self) -> Array:
         """:math:`Q`, the stable equivalent births per year, by region (2.34)."""
+        repaid = (self.at_exact_age[0] @ self.birth_shares).sum()
+        if abs(repaid - 1) > _NEAR_THE_ROOT:
+            warn(
+                f"at a rate of {self.rate:g} each birth leads to {repaid:.3f} discounted births, "
+                "not 1, so this is not the stable population. Leave out the rate."
+            )
         per_birth = self.generation_length * (self.value_at_birth @ self.birth_shares)
         return np.asarray(self.total_value / per_birth * self.birth_shares)
 

@@ -96,6 +96,11 @@ class RogersCastro:
                 f"only {informative} age groups have any migration, too few to fit "
                 f"{len(_LOWEST)} parameters. Pool several years or destinations."
             )
+        if observed.max() > 1:
+            warn(
+                f"the largest rate is {observed.max():g} moves a person a year. If these are "
+                "counts or rates per 1,000, the curve's heights are in the same units."
+            )
         points, scale = _points_within(bounds), observed.max()
         weights /= weights.max()
 

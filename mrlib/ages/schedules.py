@@ -7,7 +7,7 @@ from scipy.special import betainc, expit, logit
 
 from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.ages.validation import checked_ages
 from mrlib.errors import InputError
@@ -84,6 +84,7 @@ class LogitFamily:
     """The life tables whose log-odds of dying differ from a standard's by a constant shift."""
 
     def __init__(self, standard: System, method: Method) -> None:
+        require_system(standard)
         if len(standard.regions) != 1:
             raise InputError(
                 f"the standard has {len(standard.regions)} regions. Choose one with .alone(), "

@@ -35,7 +35,7 @@ class Spectrum(Labelled):
     _vectors: Complex
     _start: Array
 
-    _axes: ClassVar = {}
+    _axes: ClassVar = dict.fromkeys(("roots", "half_lives", "periods"), ("root",))
 
     @property
     def damping_ratio(self) -> float:
@@ -70,6 +70,9 @@ class Spectrum(Labelled):
         amounts = np.linalg.solve(self._vectors, self._start.ravel())
         parts = (self._vectors * amounts).T.reshape(-1, *self._start.shape)
         return read_only(parts.astype(np.complex128))
+
+    def _labels(self, axis: str) -> tuple[float, ...]:
+        return tuple(range(1, len(self.roots) + 1))
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         columns = {"size": abs(self.roots), "half-life": self.half_lives, "period": self.periods}

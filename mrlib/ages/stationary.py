@@ -87,10 +87,14 @@ def replacement_factors(
     array([0.996, 0.613])
     """
     checked_choice("path", path, get_args(Path))
-    if regions is None:
-        count = len(np.atleast_1d(checked_numbers("net_reproduction", net_reproduction)))
-        regions = [f"region {k + 1}" for k in range(count)]
-    names = checked_regions(regions)
+    if isinstance(net_reproduction, Labelled):
+        raise InputError("this needs the matrix R(0). For a whole system use zero_growth.")
+    count = len(np.atleast_1d(checked_numbers("net_reproduction", net_reproduction)))
+    names = checked_regions(
+        [f"region {k + 1}" for k in range(count)] if regions is None else regions
+    )
+    if len(names) != count:
+        raise InputError(f"regions has {len(names)} names for {count} rows. Give one for each.")
     matrix = checked_array("net_reproduction", net_reproduction, names, None, matrix=True)
     if path == "common":
         if (growth := np.linalg.eigvals(matrix).real.max()) <= 0:

@@ -235,6 +235,15 @@ class System(Labelled):
         return title, self._by_region(self._totals())
 
 
+def require_system(given: object) -> None:
+    """Refuse a result or an array that is passed where a system belongs."""
+    if not isinstance(given, System):
+        raise InputError(
+            f"a System is needed here, not a {type(given).__name__}. Make one with mrlib.read, "
+            "mrlib.example or System.from_rates."
+        )
+
+
 def systems_by_sex(frame: pd.DataFrame) -> dict[str | None, System]:
     """Every sex in a counts table, females first."""
     counts = counts_by_sex(frame)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from mrlib.ages.labelled import Array
-from mrlib.ages.system import System
+from mrlib.ages.system import System, require_system
 from mrlib.ages.validation import checked_choice
 from mrlib.errors import InputError, listing, warn
 
@@ -19,6 +19,7 @@ ROUNDING = 1e-14
 
 def transitions(system: System, method: Method) -> tuple[Array, Array]:
     """P and W at every age: where a person will be after one step, and years lived meanwhile."""
+    require_system(system)
     checked_choice("method", method, get_args(Method))
     rates, step = system.rate_matrix, system.step
     transition, years = np.zeros_like(rates), np.empty_like(rates)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.labelled import Array
@@ -106,7 +107,7 @@ def checked_array(
     It is indexed by age (unless `ages` is None), then by region or, for a `matrix`, by
     destination and origin. With one region the region axes may be left out.
     """
-    array = checked_numbers(name, values)
+    array = checked_numbers(name, _in_order(values, regions))
     leading = () if ages is None else (len(ages),)
     shape = leading + (len(regions),) * (2 if matrix else 1)
     if len(regions) == 1 and array.shape == leading:
@@ -128,8 +129,9 @@ def checked_array(
 
 def checked_each(name: str, values: ArrayLike, regions: Sequence[str]) -> Array:
     """A non-negative number for each region, from that or from one number for all."""
-    array = checked_numbers(name, values)
-    return checked_array(name, array if array.ndim else np.full(len(regions), array), regions, None)
+    if np.isscalar(values):
+        values = [values] * len(regions)  # type: ignore[assignment]
+    return checked_array(name, values, regions, None)
 
 
 def checked_rate(rate: float) -> float:
@@ -169,3 +171,12 @@ def checked_numbers(name: str, values: ArrayLike) -> Array:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a rectangular array of numbers ({error}).") from None
+
+
+def _in_order(values: ArrayLike, regions: Sequence[str]) -> ArrayLike:
+    """Put any pandas axis that is labelled with the regions into their order."""
+    if isinstance(values, pd.Series | pd.DataFrame):
+        for axis, labels in enumerate(values.axes):
+            if len(labels) == len(regions) and set(labels) == set(regions):
+                values = values.take(labels.get_indexer(pd.Index(regions)), axis=axis)
+    return values

@@ -43,7 +43,9 @@ class Pair:
             "figure": self.record.describe(figure),
             "printed": figure.digits,
             "computed": f"{self.computed:,.{decimals_of(expected) + 1}f}",
-            "allowed": f"±{self.allowed(expected):.{decimals_of(expected) + 1}f}",
+            "allowed": f"±{self.allowed(expected):.{decimals_of(expected) + 1}f}".rstrip(
+                "0"
+            ).rstrip("."),
             "status": figure.status if self.holds else "MISMATCH",
         }
 

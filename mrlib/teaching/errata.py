@@ -24,7 +24,8 @@ def discrepancies() -> str:
     return _listed(
         lambda figure: figure.status == "differs",
         lambda figures: (
-            "; ".join(f"Printed {f.digits}, found {f.corrected}" for f in figures) + "."
+            "; ".join(f"printed {f.digits}, found {f.corrected}" for f in figures).capitalize()
+            + "."
         ),
     )
 

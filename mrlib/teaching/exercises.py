@@ -136,7 +136,7 @@ def _symbol_hints(answer: Any, expected: Any) -> list[str]:
     if stray := sorted(given - wanted):
         return [f"The answer should not contain {', '.join(stray)}."]
     missing = sorted(wanted - given)
-    return [f"The answer should depend on {', '.join(missing)}, as a symbol."] if missing else []
+    return [f"The answer should depend on {listing(missing)}."] if missing else []
 
 
 def _number_hints(answer: Array, key: dict[str, Any]) -> list[str]:

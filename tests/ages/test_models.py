@@ -1,6 +1,7 @@
 from dataclasses import astuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -169,3 +170,21 @@ def test_a_model_population_keeps_its_shares_when_projected():
     assert_allclose(future.shares[-1], wanted, rtol=1e-4)
     assert_allclose(future.totals[-1].sum(), np.e, rtol=1e-4)
     assert_allclose(mrlib.crude_rates(model.system).birth_rate, model.birth_rate)
+
+
+def test_labelled_targets_go_by_their_labels(yugoslavia):
+    wanted = pd.Series({"Rest of Yugoslavia": 0.8, "Slovenia": 0.2})
+    assert_allclose(mrlib.ModelPopulation.from_shares(yugoslavia, 0, wanted).shares, [0.2, 0.8])
+    swapped = yugoslavia.frame("fertility").iloc[:, ::-1]
+    assert_allclose(yugoslavia.replace(fertility=swapped).fertility, yugoslavia.fertility)
+    with pytest.raises(mrlib.InputError, match="shape"):
+        mrlib.ModelPopulation.from_shares(yugoslavia, 0, 0.1)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [mrlib.analyze, mrlib.crude_rates, mrlib.spectrum, mrlib.zero_growth, mrlib.rate_sensitivity],
+)
+def test_a_result_is_not_taken_for_a_system(yugoslavia, function):
+    with pytest.raises(mrlib.InputError, match="System is needed here, not a LifeTable"):
+        function(mrlib.life_table(yugoslavia))

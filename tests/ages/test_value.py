@@ -121,3 +121,8 @@ def test_the_distance_from_stability_shrinks_by_the_damping_ratio(yugoslavia):
     assert_allclose(found.damping_ratio ** (found.half_lives[1] / 5), 2)
     assert found.half_lives[0] == found.periods[0] == np.inf
     assert 25 < found.periods[2] < 30
+
+
+def test_stable_equivalents_at_the_wrong_rate_carry_a_warning(yugoslavia):
+    with pytest.warns(mrlib.AssumptionWarning, match="not the stable population"):
+        _ = mrlib.discounted_offspring(yugoslavia, rate=0).stable_equivalent

@@ -107,3 +107,9 @@ def test_western_asia(shared):
     assert rounds_to(
         births * float(known["e0"]) / float(known["total_population"]), answers["momentum"]
     )
+
+
+def test_the_formula_warns_far_from_stability(yugoslavia):
+    lopsided = yugoslavia.replace(fertility=yugoslavia.fertility * [1.5, 1])
+    with pytest.warns(mrlib.AssumptionWarning, match="too far from stable"):
+        mrlib.approximate_momentum(lopsided, path="birthplace")
