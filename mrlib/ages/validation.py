@@ -176,7 +176,11 @@ def checked_numbers(name: str, values: ArrayLike) -> Array:
 def _in_order(values: ArrayLike, regions: Sequence[str]) -> ArrayLike:
     """Put any pandas axis that is labelled with the regions into their order."""
     if isinstance(values, pd.Series | pd.DataFrame):
-        for axis, labels in enumerate(values.axes):
-            if len(labels) == len(regions) and set(labels) == set(regions):
-                values = values.take(labels.get_indexer(pd.Index(regions)), axis=axis)
+        orders = [
+            labels.get_indexer(pd.Index(regions))
+            if Counter(labels) == Counter(regions)
+            else np.arange(len(labels))
+            for labels in values.axes
+        ]
+        return values.to_numpy()[np.ix_(*orders)]
     return values

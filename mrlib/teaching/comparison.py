@@ -39,13 +39,12 @@ class Pair:
     def row(self) -> dict[str, str]:
         figure = self.figure
         expected = figure.corrected or figure.digits
+        allowed = f"{self.allowed(expected):.{decimals_of(expected) + 1}f}"
         return {
             "figure": self.record.describe(figure),
             "printed": figure.digits,
             "computed": f"{self.computed:,.{decimals_of(expected) + 1}f}",
-            "allowed": f"±{self.allowed(expected):.{decimals_of(expected) + 1}f}".rstrip(
-                "0"
-            ).rstrip("."),
+            "allowed": f"±{allowed.rstrip('0').rstrip('.')}",
             "status": figure.status if self.holds else "MISMATCH",
         }
 
