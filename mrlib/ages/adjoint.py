@@ -9,10 +9,10 @@ from scipy.linalg import expm_frechet
 
 from mrlib.ages.dominant import Dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup
-from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import LifeTable
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method, augmented, linear_fails
+from mrlib.labelled import Array
 
 
 def lasting_effect(model: GrowthModel, eigen: Dominant, weights: Array) -> Array:

@@ -6,7 +6,6 @@ from typing import Any
 
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.maternity import NetMaternity, net_maternity
 from mrlib.ages.stable import StablePopulation, stable_and_value
@@ -15,6 +14,7 @@ from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.value import ReproductiveValue
 from mrlib.errors import listing
+from mrlib.labelled import Array
 
 _KEYS = (
     "regions",

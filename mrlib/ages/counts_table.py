@@ -1,16 +1,14 @@
 """From a counts table, one row per region and age, to arrays."""
 
-import re
-import unicodedata
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from mrlib.ages.labelled import Array
-from mrlib.ages.validation import checked_ages, checked_regions, plain, unknown_region
+from mrlib.cells import COUNT, check_header, numbers_of, text_of
 from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.labelled import Array
+from mrlib.validation import checked_ages, checked_regions, plain, unknown_region
 
 COUNTS = ("population", "births", "deaths")
 REQUIRED = ("region", "age", *COUNTS)
@@ -18,7 +16,6 @@ _SEXES = {
     **dict.fromkeys(["female", "females", "f"], "female"),
     **dict.fromkeys(["male", "males", "m"], "male"),
 }
-_GROUPED_BY_DOT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ def counts_by_sex(frame: pd.DataFrame) -> dict[str | None, Counts]:
     Faults name a row by its label in the index of `frame`.
     """
     table = _with_standard_columns(frame)
-    table["region"] = [_text(name) for name in table["region"]]
+    table["region"] = [text_of(name) for name in table["region"]]
     refuse(
         [
             f"row {row}: the region is blank. Name the region in every row."
@@ -51,7 +48,7 @@ def counts_by_sex(frame: pd.DataFrame) -> dict[str | None, Counts]:
     for region, column in flows.items():
         own = (table["region"] == region).to_numpy()
         cells = table[column].to_numpy(dtype=object, copy=True)
-        cells[own] = [cell if _text(cell) else 0 for cell in cells[own]]
+        cells[own] = [cell if text_of(cell) else 0 for cell in cells[own]]
         table[column] = cells
     numbers = _numbers(table, ["age", *COUNTS, *flows.values()])
     ages = checked_ages(np.unique(numbers[:, 0]))
@@ -68,27 +65,12 @@ def counts_by_sex(frame: pd.DataFrame) -> dict[str | None, Counts]:
     return result
 
 
-def _text(cell: object) -> str:
-    if pd.api.types.is_scalar(cell) and pd.isna(cell):
-        return ""
-    return unicodedata.normalize("NFC", " ".join(str(cell).split()))
-
-
 def _with_standard_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    names = [_text(column) for column in frame.columns]
+    names = [text_of(column) for column in frame.columns]
     names = [f"to_{n[3:].strip()}" if n.lower().startswith("to_") else n.lower() for n in names]
-    faults = [
-        f"the column {name!r} is missing. The header needs {', '.join(REQUIRED)} and one "
-        "to_<Region> column for each region."
-        for name in REQUIRED
-        if name not in names
-    ]
-    faults += [
-        f"the column {name!r} appears {count} times. Keep one."
-        for name, count in Counter(names).items()
-        if count > 1
-    ]
-    refuse(faults)
+    check_header(
+        names, REQUIRED, f"{', '.join(REQUIRED)} and one to_<Region> column for each region"
+    )
     if frame.empty:
         raise InputError("the table has a header but no rows. Add one per region and age group.")
     if unused := [n for n in names if n not in (*REQUIRED, "sex") and not n.startswith("to_")]:
@@ -124,56 +106,19 @@ def _flow_columns(table: pd.DataFrame, regions: tuple[str, ...]) -> dict[str, st
 
 def _numbers(table: pd.DataFrame, columns: list[str]) -> Array:
     cells = table[columns].to_numpy(dtype=object)
-    # Going through text keeps booleans and dates from passing as numbers.
-    text = [str(cell).strip() for cell in cells.ravel()]
-    numbers = np.array([_number(cell) for cell in text]).reshape(cells.shape)
 
     def place(row: int, column: int) -> str:
-        age = "" if column == 0 else f", age {_text(cells[row, 0])}"
+        age = "" if column == 0 else f", age {text_of(cells[row, 0])}"
         return f"row {table.index[row]} ({table['region'].iloc[row]}{age}): {columns[column]}"
 
-    faults = []
-    for row, column in np.argwhere(~np.isfinite(numbers) | (numbers < 0)):
-        cell = _text(cells[row, column])
-        if not cell:
-            cause = "is blank"
-        elif np.isfinite(numbers[row, column]):
-            cause = f"is negative ({cell})"
-        else:
-            cause = f"is {cell!r}, which is not a number"
-        remedy = (
-            "Give the lower bound of the age group, such as 85 for 85 and over."
-            if column == 0
-            else "Give a count of zero or more, such as 1234 or 1234.5."
-        )
-        faults.append(f"{place(row, column)} {cause}. {remedy}")
-    refuse(faults)
-
-    dotted = [k for k, cell in enumerate(text) if "." in cell]
-    if (
-        dotted
-        and numbers.max() < 1000
-        and all(isinstance(cells.flat[k], str) for k in dotted)
-        and all(_GROUPED_BY_DOT.fullmatch(text[k]) for k in dotted)
-    ):
-        raise InputError(
-            f"{place(*divmod(dotted[0], len(columns)))} is {text[dotted[0]]!r}, and the dot may "
-            "mark thousands or decimals. Remove thousands separators, or add a fourth decimal."
-        )
-    return numbers
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return np.nan
+    age = "Give the lower bound of the age group, such as 85 for 85 and over."
+    return numbers_of(cells, place, [age, *[COUNT] * (len(columns) - 1)])
 
 
 def _sexes(table: pd.DataFrame) -> list[str | None]:
     if "sex" not in table:
         return [None] * len(table)
-    words = [_text(cell) for cell in table["sex"]]
+    words = [text_of(cell) for cell in table["sex"]]
     refuse(
         [
             f"row {row}: sex is {word!r}. Write female or male."

@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.system import System, require_system
 from mrlib.errors import InputError, listing
+from mrlib.labelled import Array, Labelled
 
 _RATES = ("birth_rate", "death_rate", "inmigration_rate", "outmigration_rate", "growth_rate")
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.integrate import quad_vec
 
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.labelled import Array
 from mrlib.ages.sensitivity import COMPONENTS, Effects, rate_sensitivity
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import AssumptionWarning, InputError, listing, warn
+from mrlib.labelled import Array
 
 _ACCURACY = 1e-9
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from mrlib.ages.labelled import Array
 from mrlib.errors import NoStableStateError, listing, warn
+from mrlib.labelled import Array
 
 Mask = NDArray[np.bool_]
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from mrlib.ages.diagnosis import check_waves_fade, renewing_regions
 from mrlib.ages.growth import GrowthModel
-from mrlib.ages.labelled import Array
 from mrlib.ages.roots import discounted, unit_root
 from mrlib.errors import NoStableStateError, listing
+from mrlib.labelled import Array
 
 
 @dataclass(frozen=True)

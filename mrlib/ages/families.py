@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.growth import require_own_mothers
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array, checked_each, checked_rate
 from mrlib.errors import InputError, listing
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_array, checked_each, checked_rate
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

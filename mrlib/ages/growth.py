@@ -12,12 +12,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
-from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_ages, checked_array, checked_choice, checked_regions
 from mrlib.errors import InputError, listing, warn
+from mrlib.labelled import Array, Labelled, read_only
+from mrlib.validation import checked_ages, checked_array, checked_choice, checked_regions
 
 OpenGroup: TypeAlias = Literal["carry", "refill"]
 

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.system import System
 from mrlib.ages.transitions import ROUNDING, Method, transitions
-from mrlib.ages.validation import checked_ages, checked_array, checked_rate, checked_regions
 from mrlib.errors import InputError, warn
+from mrlib.labelled import Array, Labelled, read_only
+from mrlib.validation import checked_ages, checked_array, checked_rate, checked_regions
 
 # A ratio of given matrices is refused once it would keep fewer than four correct digits.
 WORST_CONDITION = 1e12

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import require_own_mothers
-from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.roots import Root, discounted, unit_root
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_ages, checked_array, checked_regions
 from mrlib.errors import InputError, listing
+from mrlib.labelled import Array, Labelled, read_only
+from mrlib.validation import checked_ages, checked_array, checked_regions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

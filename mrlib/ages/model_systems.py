@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.rogers_castro import RogersCastro
 from mrlib.ages.schedules import LogitFamily, model_fertility
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array, checked_each, checked_regions
 from mrlib.errors import AssumptionWarning, InputError, refuse
+from mrlib.labelled import Array
+from mrlib.validation import checked_array, checked_each, checked_regions
 
 # A search for rates is given up at this many moves a year, or this far from the first guess.
 _FASTEST = 50

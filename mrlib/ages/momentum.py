@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import exprel
 
 from mrlib.ages.growth import require_own_mothers
-from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.stable import stable_and_value
@@ -12,6 +11,7 @@ from mrlib.ages.stationary import Path, zero_growth_given
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.errors import warn
+from mrlib.labelled import Array
 
 _ROUGH = 0.1
 

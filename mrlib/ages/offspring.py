@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mrlib.ages.growth import require_own_mothers
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.roots import dominant_vectors
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_rate
 from mrlib.ages.value import first_positive
 from mrlib.errors import warn
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_rate
 
 # Wide enough for the discrete rate, even in a population that grows by 5% a year.
 _NEAR_THE_ROOT = 0.01

@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array, checked_years
 from mrlib.errors import InputError
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_array, checked_years
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

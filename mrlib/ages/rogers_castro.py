@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from mrlib.ages.labelled import Array
-from mrlib.ages.validation import checked_ages, checked_array
 from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.labelled import Array
+from mrlib.validation import checked_ages, checked_array
 
 # Limits for a fit, in the order of the fields. Heights are in units of the largest rate.
 _LOWEST = (0, 0.01, 0, 0.01, 10, 0.05, 0)

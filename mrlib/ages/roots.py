@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import eig
 
 from mrlib.ages.diagnosis import Mask, renewing_regions
-from mrlib.ages.labelled import Array
 from mrlib.errors import NoStableStateError, listing
+from mrlib.labelled import Array
 
 _MOST_ITERATIONS = 100
 # Newton's method doubles the correct digits, so one step from here reaches rounding level.

@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import betainc, expit, logit
 
-from mrlib.ages.labelled import Array
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_ages
 from mrlib.errors import InputError
+from mrlib.labelled import Array
+from mrlib.validation import checked_ages
 
 _FIRST_BIRTHS, _LAST_BIRTHS = 15, 50
 # The sum of the beta curve's two parameters. At a mean age of 29 it gives a standard deviation of

@@ -11,12 +11,12 @@ import pandas as pd
 from mrlib.ages.adjoint import lasting_effect, through_life_table, through_projection
 from mrlib.ages.dominant import dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup, require_own_mothers
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import position_of_age, position_of_region
 from mrlib.errors import InputError
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import position_of_age, position_of_region
 
 COMPONENTS = ("fertility", "mortality", "migration")
 

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mrlib.ages.growth import OpenGroup, growth_model
-from mrlib.ages.labelled import Array, Labelled, read_only
 from mrlib.ages.life_tables import WORST_CONDITION
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, listing
+from mrlib.labelled import Array, Labelled, read_only
 
 Complex = NDArray[np.complex128]
 

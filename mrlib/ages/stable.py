@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.dominant import Dominant, dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array
 from mrlib.ages.value import ReproductiveValue, value_given_eigenvectors
 from mrlib.errors import NoStableStateError, listing
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_array
 
 _RATES = ("birth_rate", "death_rate", "inmigration_rate", "outmigration_rate", "net_migration_rate")
 

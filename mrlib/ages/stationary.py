@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.stable import StablePopulation, stable_and_value
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array, checked_choice, checked_numbers, checked_regions
 from mrlib.errors import InputError, listing
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_array, checked_choice, checked_numbers, checked_regions
 
 Path: TypeAlias = Literal["common", "birthplace"]
 

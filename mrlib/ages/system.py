@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -12,16 +11,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.counts_table import Counts, counts_by_sex
-from mrlib.ages.labelled import Array, Labelled
-from mrlib.ages.validation import (
+from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import (
     checked_ages,
     checked_array,
     checked_choice,
+    checked_groups,
     checked_regions,
     position_of_region,
-    unknown_region,
 )
-from mrlib.errors import InputError, listing, refuse, warn
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -201,9 +200,7 @@ class System(Labelled):
         `groups` maps each new name to the regions that it replaces; other regions stay as
         they are. A single name merges everything. Moves inside a group disappear.
         """
-        if isinstance(groups, str):
-            groups = {groups: self.regions}
-        regions, membership = _membership(self.regions, groups)
+        regions, membership = checked_groups(self.regions, groups)
         weights = _weights(self.population, membership)
         parents = self.mothers.population if self.mothers else self.population
         migration = membership.T @ (self.migration * weights[:, None, :]) @ membership
@@ -295,32 +292,6 @@ def _from_counts(counts: Counts, sex: str | None = None, mothers: System | None 
         sex=sex,
         mothers=mothers,
     )
-
-
-def _membership(
-    regions: tuple[str, ...], groups: Mapping[str, Sequence[str]]
-) -> tuple[tuple[str, ...], Array]:
-    """The new names, and a 0/1 matrix [old region, new region]."""
-    refuse(
-        [
-            f"the group {name!r} needs a list of one or more regions."
-            for name, members in groups.items()
-            if isinstance(members, str) or len(members) == 0
-        ]
-    )
-    uses = Counter(region for members in groups.values() for region in members)
-    faults = [unknown_region(region, regions) for region in uses if region not in regions]
-    faults += [f"{r!r} is listed {n} times. Put it in one group." for r, n in uses.items() if n > 1]
-    faults += [
-        f"the new name {name!r} belongs to a region that is not merged. Choose another."
-        for name in groups
-        if name in regions and name not in uses
-    ]
-    refuse(faults)
-    new_name = {region: name for name, members in groups.items() for region in members}
-    renamed = [new_name.get(region, region) for region in regions]
-    names = tuple(dict.fromkeys(renamed))
-    return names, np.array([[old == new for new in names] for old in renamed], dtype=np.float64)
 
 
 def _weights(population: Array, membership: Array) -> Array:

@@ -5,10 +5,10 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from scipy.linalg import expm
 
-from mrlib.ages.labelled import Array
 from mrlib.ages.system import System, require_system
-from mrlib.ages.validation import checked_choice
 from mrlib.errors import InputError, listing, warn
+from mrlib.labelled import Array
+from mrlib.validation import checked_choice
 
 Method: TypeAlias = Literal["linear", "exponential"]
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.dominant import Dominant, dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup, growth_model
-from mrlib.ages.labelled import Array, Labelled
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.ages.validation import checked_array
+from mrlib.labelled import Array, Labelled
+from mrlib.validation import checked_array
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -7,9 +7,9 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from mrlib.ages.system import System, choose_sex, systems_by_sex
-from mrlib.ages.validation import checked_choice
 from mrlib.errors import InputError
 from mrlib.files.tables import read_table
+from mrlib.validation import checked_choice
 
 _EXAMPLES = {"yugoslavia": "yugoslavia_1961.csv"}
 

@@ -15,7 +15,7 @@ _Rows = dict[int, list[object]]
 def read_table(path: Path) -> pd.DataFrame:
     """The cells under the header, uninterpreted. Blank rows and columns are dropped."""
     if path.is_dir():
-        raise InputError("this is a folder. Give the counts table, a CSV file or a workbook.")
+        raise InputError("this is a folder. Give a CSV file or a workbook.")
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -24,7 +24,7 @@ def read_table(path: Path) -> pd.DataFrame:
     rows = _workbook_rows(content) if is_workbook else _text_rows(_decoded(content))
     rows = {number: row for number, row in rows.items() if _width(row)}
     if not rows:
-        raise InputError("the file is empty. It needs a header and a row per region and age.")
+        raise InputError("the file is empty. It needs a header and rows under it.")
 
     first = min(rows)
     header = rows.pop(first)
@@ -101,5 +101,7 @@ def _workbook_rows(content: bytes) -> _Rows:
         if any(map(_width, rows.values())):
             sheets[sheet.title] = rows
     if len(sheets) > 1:
-        raise InputError(f"the workbook has sheets {listing(sheets)}. Keep only the counts table.")
+        raise InputError(
+            f"the workbook has sheets {listing(sheets)}. Keep only the one with the table."
+        )
     return next(iter(sheets.values()), {})

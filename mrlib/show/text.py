@@ -5,7 +5,7 @@ from math import isnan
 import pandas as pd
 
 from mrlib.ages.analysis import Analysis
-from mrlib.ages.labelled import Array
+from mrlib.labelled import Array
 
 # With more regions than this, a column for each would not fit on a screen.
 _MOST_COLUMNS = 5

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from mrlib.ages.labelled import Array
 from mrlib.errors import listing
+from mrlib.labelled import Array
 from mrlib.teaching.proofs import is_same
 
 _SLIPS = {

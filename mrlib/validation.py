@@ -2,15 +2,15 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mrlib.ages.labelled import Array
 from mrlib.errors import InputError, listing, refuse
+from mrlib.labelled import Array
 
 _MOST_STEPS = 100_000
 _FASTEST_GROWTH = 0.5
@@ -35,6 +35,34 @@ def checked_regions(regions: Iterable[str]) -> tuple[str, ...]:
     ]
     refuse(faults)
     return names
+
+
+def checked_groups(
+    regions: tuple[str, ...], groups: str | Mapping[str, Sequence[str]]
+) -> tuple[tuple[str, ...], Array]:
+    """The new names, and a 0/1 matrix [old region, new region]. One name merges them all."""
+    if isinstance(groups, str):
+        groups = {groups: regions}
+    refuse(
+        [
+            f"the group {name!r} needs a list of one or more regions."
+            for name, members in groups.items()
+            if isinstance(members, str) or len(members) == 0
+        ]
+    )
+    uses = Counter(region for members in groups.values() for region in members)
+    faults = [unknown_region(region, regions) for region in uses if region not in regions]
+    faults += [f"{r!r} is listed {n} times. Put it in one group." for r, n in uses.items() if n > 1]
+    faults += [
+        f"the new name {name!r} belongs to a region that is not merged. Choose another."
+        for name in groups
+        if name in regions and name not in uses
+    ]
+    refuse(faults)
+    new_name = {region: name for name, members in groups.items() for region in members}
+    renamed = [new_name.get(region, region) for region in regions]
+    names = tuple(dict.fromkeys(renamed))
+    return names, np.array([[old == new for new in names] for old in renamed], dtype=np.float64)
 
 
 def unknown_region(name: str, regions: Sequence[str]) -> str:
@@ -101,8 +129,9 @@ def checked_array(
     ages: Sequence[float] | None,
     *,
     matrix: bool = False,
+    signed: bool = False,
 ) -> Array:
-    """A fresh array of finite, non-negative numbers.
+    """A fresh array of finite numbers, which must not be negative unless `signed`.
 
     It is indexed by age (unless `ages` is None), then by region or, for a `matrix`, by
     destination and origin. With one region the region axes may be left out.
@@ -118,20 +147,23 @@ def checked_array(
             f"{name} has shape {array.shape}. Give shape {shape}, indexed [{', '.join(order)}]."
         )
     faults = []
-    for index in np.argwhere(~np.isfinite(array) | (array < 0)):
+    for index in np.argwhere(~np.isfinite(array) | ((array < 0) & (not signed))):
         place = " to ".join(regions[k] for k in index[len(leading) :][::-1])
         if ages is not None:
             place += f", age {ages[index[0]]:g}"
-        faults.append(f"{place}: {name} is {array[tuple(index)]:g}. Give a number, zero or more.")
+        wanted = "a number" if signed else "a number, zero or more"
+        faults.append(f"{place}: {name} is {array[tuple(index)]:g}. Give {wanted}.")
     refuse(faults)
     return array
 
 
-def checked_each(name: str, values: ArrayLike, regions: Sequence[str]) -> Array:
-    """A non-negative number for each region, from that or from one number for all."""
+def checked_each(
+    name: str, values: ArrayLike, regions: Sequence[str], *, signed: bool = False
+) -> Array:
+    """A number for each region, from that or from one number for all."""
     if np.isscalar(values):
         values = [values] * len(regions)  # type: ignore[assignment]
-    return checked_array(name, values, regions, None)
+    return checked_array(name, values, regions, None, signed=signed)
 
 
 def checked_rate(rate: float) -> float:

@@ -36,30 +36,19 @@ def _readable(row: "pd.Series[float]") -> "pd.Series[str]":
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Labelled:
-    """Arrays over regions and age groups."""
+class Regional:
+    """Arrays over regions."""
 
     regions: tuple[str, ...]
-    ages: tuple[float, ...]
 
-    # The axis names of each attribute that `frame` can show. Any axis that is not
-    # "age" or "year" runs over regions.
+    # The axis names of each attribute that `frame` can show. An axis runs over regions
+    # unless `_labels` says otherwise.
     _axes: ClassVar[dict[str, tuple[str, ...]]] = {}
 
     def __post_init__(self) -> None:
         for field in fields(self):
             if isinstance(value := getattr(self, field.name), np.ndarray):
                 read_only(value)
-
-    @property
-    def step(self) -> float:
-        """Width of an age group in years, :math:`h`."""
-        return self.ages[1] - self.ages[0]
-
-    @property
-    def midpoints(self) -> Array:
-        """:math:`x + h/2` for each age group, the open one too."""
-        return np.array(self.ages, dtype=np.float64) + self.step / 2
 
     def frame(
         self, name: str, *, age: float | None = None, year: float | None = None
@@ -85,7 +74,7 @@ class Labelled:
         return pd.DataFrame(values.reshape(len(rows), -1), index=rows, columns=axes[-1])
 
     def _labels(self, axis: str) -> tuple[float, ...] | tuple[str, ...]:
-        return self.ages if axis == "age" else self.regions
+        return self.regions
 
     def _by_region(self, rows: dict[str, Array]) -> pd.DataFrame:
         return pd.DataFrame(rows, index=pd.Index(self.regions, name="region")).T
@@ -94,8 +83,31 @@ class Labelled:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        span = f"{self.ages[0]:g} to {self.ages[-1]:g} by {self.step:g}"
-        return f"<{type(self).__name__}: {listing(self.regions)}; ages {span}>"
+        return f"<{type(self).__name__}: {listing(self.regions)}>"
 
     def _repr_html_(self) -> str:
         return html_table(*self._summary())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Labelled(Regional):
+    """Arrays over regions and age groups."""
+
+    ages: tuple[float, ...]
+
+    @property
+    def step(self) -> float:
+        """Width of an age group in years, :math:`h`."""
+        return self.ages[1] - self.ages[0]
+
+    @property
+    def midpoints(self) -> Array:
+        """:math:`x + h/2` for each age group, the open one too."""
+        return np.array(self.ages, dtype=np.float64) + self.step / 2
+
+    def _labels(self, axis: str) -> tuple[float, ...] | tuple[str, ...]:
+        return self.ages if axis == "age" else self.regions
+
+    def __repr__(self) -> str:
+        span = f"{self.ages[0]:g} to {self.ages[-1]:g} by {self.step:g}"
+        return f"<{type(self).__name__}: {listing(self.regions)}; ages {span}>"
