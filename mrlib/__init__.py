@@ -27,19 +27,43 @@ from mrlib.ages.stationary import ZeroGrowth, replacement_factors, zero_growth
 from mrlib.ages.system import System
 from mrlib.ages.value import ReproductiveValue, reproductive_value
 from mrlib.errors import AssumptionWarning, InputError, NoStableStateError
-from mrlib.files.reading import example, read
+from mrlib.files.reading import example, example_countries, example_flows, read, read_flows
+from mrlib.flows.fixed_points import Equilibrium, fixed_points
+from mrlib.flows.gravity import GravityModel
+from mrlib.flows.linear import LinearModel
+from mrlib.flows.model import Breakdown, FlowModel, FlowProjection
+from mrlib.flows.observed import Flows
+from mrlib.flows.search import equilibria
+from mrlib.flows.unconstrained import (
+    CausativeModel,
+    ConstantChangeModel,
+    InmigrationModel,
+    VolterraModel,
+)
+from mrlib.world.accounts import WorldAccounts
+from mrlib.world.stationary_world import StationaryWorld, TwoWays
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Analysis",
     "AssumptionWarning",
+    "Breakdown",
+    "CausativeModel",
+    "ConstantChangeModel",
     "CrudeRates",
     "DiscountedOffspring",
     "Effects",
+    "Equilibrium",
+    "FlowModel",
+    "FlowProjection",
+    "Flows",
+    "GravityModel",
     "GrowthModel",
+    "InmigrationModel",
     "InputError",
     "LifeTable",
+    "LinearModel",
     "ModelPopulation",
     "NetMaternity",
     "NoStableStateError",
@@ -50,15 +74,23 @@ __all__ = [
     "Sensitivity",
     "Spectrum",
     "StablePopulation",
+    "StationaryWorld",
     "System",
+    "TwoWays",
+    "VolterraModel",
+    "WorldAccounts",
     "ZeroGrowth",
     "analyze",
     "approximate_momentum",
     "crude_rates",
     "decompose_rate",
     "discounted_offspring",
+    "equilibria",
     "example",
+    "example_countries",
+    "example_flows",
     "expectancy_sensitivity",
+    "fixed_points",
     "growth_model",
     "life_table",
     "model_fertility",
@@ -68,6 +100,7 @@ __all__ = [
     "project",
     "rate_sensitivity",
     "read",
+    "read_flows",
     "renew",
     "replacement_factors",
     "reproductive_value",

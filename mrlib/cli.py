@@ -16,7 +16,9 @@ from mrlib.ages.transitions import Method
 from mrlib.errors import AssumptionWarning, InputError
 from mrlib.files.reading import blaming, read_every_sex
 from mrlib.files.writing import replacing, write_projections
-from mrlib.show.text import describe
+from mrlib.flows.search import MOST_REGIONS
+from mrlib.show.progress import progress_meter
+from mrlib.show.text import describe, describe_equilibria
 
 _EXAMPLE = "Slovenia and the rest of Yugoslavia, females, 1961"
 _TABLE = "CSV file or workbook with columns region, age, population, births, deaths, to_<Region>..."
@@ -83,6 +85,29 @@ def _project(options: argparse.Namespace) -> None:
         write_projections(projections, sys.stdout)
 
 
+def _equilibria(options: argparse.Namespace) -> None:
+    flows = mrlib.read_flows(options.path, natural_increase=options.natural_increase)
+    with blaming(options.path), progress_meter(sys.stderr) as progress:
+        found = mrlib.equilibria(
+            mrlib.GravityModel.from_flows(flows),
+            by_projection=options.by_projection,
+            progress=progress,
+        )
+    if not options.json:
+        print(options.path, describe_equilibria(flows, found), sep="\n")
+        return
+    listed = [
+        {
+            "shares": dict(zip(flows.regions, one.shares.tolist(), strict=True)),
+            "growth_ratio": one.growth_ratio,
+            "stable": one.stable,
+        }
+        for one in found
+    ]
+    result = {"regions": flows.regions, "equilibria": listed, "complete": not options.by_projection}
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mrlib", description=mrlib.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"mrlib {mrlib.__version__}")
@@ -101,6 +126,20 @@ def _parser() -> argparse.ArgumentParser:
     project.add_argument("--years", type=float, required=True, help="a multiple of the age step")
     project.add_argument("--start", type=float, default=0, help="year of the counts (default: 0)")
     project.add_argument("--output", type=Path, help="file to write (default: standard output)")
+
+    about = "where the gravity model of migration can come to rest"
+    search = commands.add_parser("equilibria", help=about, description=about, allow_abbrev=False)
+    search.set_defaults(run=_equilibria)
+    search.add_argument("path", help="origin, destination, persons: one period, stayers included")
+    search.add_argument(
+        "--natural-increase", metavar="FILE", help="region, rate: per person per period"
+    )
+    search.add_argument(
+        "--by-projection",
+        action="store_true",
+        help=f"needed beyond {MOST_REGIONS} regions; the list may then be incomplete",
+    )
+    search.add_argument("--json", action="store_true", help="print one JSON object")
 
     for command, default in ((analyze, "female"), (project, "both")):
         command.add_argument(

@@ -166,6 +166,17 @@ def checked_each(
     return checked_array(name, values, regions, None, signed=signed)
 
 
+def checked_positive(name: str, values: ArrayLike, regions: Sequence[str]) -> Array:
+    """A positive number for each region."""
+    numbers = checked_array(name, values, regions, None)
+    if not numbers.all():
+        raise InputError(
+            f"{name} is 0 for {listing(np.array(regions)[numbers == 0])}. Give every region a "
+            "positive number."
+        )
+    return numbers
+
+
 def checked_rate(rate: float) -> float:
     """An annual growth rate that is not a percentage in disguise."""
     if not abs(rate) < _FASTEST_GROWTH:
@@ -214,5 +225,5 @@ def _in_order(values: ArrayLike, regions: Sequence[str]) -> ArrayLike:
             else np.arange(len(labels))
             for labels in values.axes
         ]
-        return values.to_numpy()[np.ix_(*orders)]
+        return np.asarray(values.to_numpy()[np.ix_(*orders)])
     return values

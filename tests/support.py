@@ -62,3 +62,29 @@ def cells(path, kind):
     """The text and metadata of a notebook's cells of one kind."""
     found = json.loads(path.read_text("utf-8"))["cells"]
     return [("".join(c["source"]), c["metadata"]) for c in found if c["cell_type"] == kind]
+
+
+def invented_flows(seed, regions=4, growing=False, density=1.0, spread=0.7):
+    """Flows without ages, in which 5% to 40% of each region leave."""
+    rng = np.random.default_rng(seed)
+    people, leaving = rng.uniform(1e4, 1e5, regions), rng.uniform(0.05, 0.4, regions)
+    ring = np.roll(np.eye(regions), 1, axis=0)
+    pulls = rng.lognormal(0, spread, ring.shape) * np.maximum(
+        ring, rng.random(ring.shape) < density
+    )
+    np.fill_diagonal(pulls, 0)
+    return mrlib.Flows.from_counts(
+        [f"R{k}" for k in range(regions)],
+        (pulls / pulls.sum(axis=0) * leaving + np.diag(1 - leaving)) * people,
+        natural_increase=rng.uniform(-0.03, 0.03, regions) * growing,
+    )
+
+
+def gravity_steps(model, shares, steps):
+    """Ledent's (14) written out directly, for a stack of starting shares."""
+    pull, stay, increase = model.attraction, model.retention, model.natural_increase
+    for _ in range(steps):
+        choice = np.maximum(shares @ pull, 1e-300)
+        shares = (stay + increase) * shares + shares * (((1 - stay) * shares / choice) @ pull.T)
+        shares = np.maximum(shares / shares.sum(axis=-1, keepdims=True), 1e-200)
+    return shares

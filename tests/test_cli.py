@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import YUGOSLAVIA
+from support import YUGOSLAVIA, invented_flows
 
 import mrlib
 from mrlib.cli import main
@@ -105,3 +105,34 @@ def test_faults_end_with_status_2_one_message_and_no_file(run, tmp_path, counts)
 def test_the_library_and_its_command_load_neither_sympy_nor_matplotlib():
     code = "import sys, mrlib.cli; print({'sympy', 'matplotlib'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def write_flows(path, flows):
+    table = flows.frame("persons").T.stack().rename_axis(["origin", "destination"])
+    table.rename("persons").to_csv(path)
+    return path
+
+
+def test_equilibria_of_two_regions_have_a_closed_form(run, tmp_path):
+    path = write_flows(tmp_path / "f.csv", mrlib.Flows.from_counts(["A", "B"], [[9, 3], [1, 7]]))
+    (tmp_path / "n.csv").write_text("region,rate\nA,0.02\nB,0.02\n")
+    status, out, err = run("equilibria", path, "--natural-increase", tmp_path / "n.csv", "--json")
+    only = {
+        "shares": pytest.approx({"A": 0.75, "B": 0.25}),
+        "growth_ratio": pytest.approx(1.02),
+        "stable": True,
+    }
+    assert (status, err) == (0, "")
+    assert json.loads(out) == {"regions": ["A", "B"], "equilibria": [only], "complete": True}
+    assert "75.00%" in run("equilibria", path)[1]
+
+
+def test_many_regions_need_the_search_by_projection(run, tmp_path):
+    path = write_flows(tmp_path / "f.csv", invented_flows(0, regions=25))
+    status, out, err = run("equilibria", path)
+    assert (status, out) == (2, "")
+    assert "--by-projection" in err
+    status, out, err = run("equilibria", path, "--by-projection", "--json")
+    assert (status, json.loads(out)["complete"]) == (0, False)
+    assert json.loads(out)["equilibria"][0]["stable"]
+    assert "may be incomplete" in err

@@ -16,7 +16,7 @@ from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, listing
 from mrlib.labelled import Array, Labelled
-from mrlib.validation import checked_array, checked_each, checked_rate
+from mrlib.validation import checked_each, checked_positive, checked_rate
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,7 +70,7 @@ class ModelPopulation(Labelled):
         cls, system: System, rate: float, births: ArrayLike, *, method: Method = "linear"
     ) -> ModelPopulation:
         """The family :math:`f`: from the growth `rate` and the regions' `births`, on any scale."""
-        wanted = _positive("births", births, system)
+        wanted = checked_positive("births", births, system.regions)
         return _given_births(system, life_table(system, method=method), checked_rate(rate), wanted)
 
     @classmethod
@@ -81,7 +81,8 @@ class ModelPopulation(Labelled):
 
         Raises :class:`~mrlib.InputError` if (3.9) would give a region negative births.
         """
-        wanted, table = _positive("shares", shares, system), life_table(system, method=method)
+        table = life_table(system, method=method)
+        wanted = checked_positive("shares", shares, system.regions)
         expectancy = table.discounted_expectancy(rate)
         births = right_quotient(wanted[None], expectancy.T, "discounted life expectancy")[0]
         if (births <= 0).any():
@@ -138,16 +139,6 @@ def _pattern(system: System) -> Array:
             "is no age pattern to scale. Give it one, for instance from model_fertility."
         )
     return np.asarray(system.fertility / levels)
-
-
-def _positive(name: str, values: ArrayLike, system: System) -> Array:
-    numbers = checked_array(name, values, system.regions, None)
-    if not numbers.all():
-        raise InputError(
-            f"{name} is 0 for {listing(np.array(system.regions)[numbers == 0])}. Give every "
-            "region a positive number."
-        )
-    return numbers
 
 
 def _given_births(system: System, table: LifeTable, rate: float, births: Array) -> ModelPopulation:

@@ -1,4 +1,4 @@
-"""Systems from the user's files and from the bundled examples."""
+"""Systems and flows from the user's files and from the bundled examples."""
 
 import os
 from collections.abc import Iterator
@@ -6,12 +6,17 @@ from contextlib import contextmanager
 from importlib.resources import as_file, files
 from pathlib import Path
 
+import pandas as pd
+
 from mrlib.ages.system import System, choose_sex, systems_by_sex
 from mrlib.errors import InputError
 from mrlib.files.tables import read_table
+from mrlib.flows.flow_table import rates_by_region
+from mrlib.flows.observed import Flows
 from mrlib.validation import checked_choice
 
 _EXAMPLES = {"yugoslavia": "yugoslavia_1961.csv"}
+_FLOW_EXAMPLES = {"canada": "canada_1966_1971.csv"}
 
 
 def read(path: str | os.PathLike[str], *, sex: str | None = None) -> System:
@@ -38,6 +43,45 @@ def example(name: str) -> System:
     checked_choice("the example's name", name, list(_EXAMPLES))
     with as_file(files("mrlib.data") / "populations" / _EXAMPLES[name]) as path:
         return read(path)
+
+
+def read_flows(
+    path: str | os.PathLike[str], *, natural_increase: str | os.PathLike[str] | None = None
+) -> Flows:
+    """Read a :ref:`flow table <flow-table>`, and the file of `natural_increase` if there is one."""
+    with blaming(path):
+        flows = Flows.from_frame(read_table(Path(path)))
+    if natural_increase is None:
+        return flows
+    with blaming(natural_increase):
+        rates = rates_by_region(read_table(Path(natural_increase)), flows.regions)
+        return flows.with_natural_increase(rates)
+
+
+def example_flows(name: str) -> Flows:
+    """Real flows that come with mrlib.
+
+    ``"canada"`` is migration between the ten provinces from 1966 to 1971, with no natural
+    increase. :ref:`Getting started <the-data>` gives the source.
+
+    Examples
+    --------
+    >>> int(example_flows("canada").population.sum())
+    19971760
+    """
+    checked_choice("the example's name", name, list(_FLOW_EXAMPLES))
+    with as_file(files("mrlib.data") / "populations" / _FLOW_EXAMPLES[name]) as path:
+        return read_flows(path)
+
+
+def example_countries() -> pd.DataFrame:
+    """222 countries and territories from the CIA's World Factbook of 2014, indexed by name.
+
+    The columns are `population`, `birth_rate` and `death_rate` per 1,000 a year, and
+    `life_expectancy` at birth for both sexes.
+    """
+    with (files("mrlib.data") / "populations" / "factbook_2014.csv").open("rb") as stream:
+        return pd.read_csv(stream, index_col="country")
 
 
 def read_every_sex(path: str | os.PathLike[str]) -> list[System]:

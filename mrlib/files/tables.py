@@ -101,7 +101,5 @@ def _workbook_rows(content: bytes) -> _Rows:
         if any(map(_width, rows.values())):
             sheets[sheet.title] = rows
     if len(sheets) > 1:
-        raise InputError(
-            f"the workbook has sheets {listing(sheets)}. Keep only the one with the table."
-        )
+        raise InputError(f"the workbook has sheets {listing(sheets)}. Keep only the table.")
     return next(iter(sheets.values()), {})

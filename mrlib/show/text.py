@@ -1,10 +1,13 @@
-"""An analysis as plain text, for a terminal."""
+"""Results as plain text, for a terminal."""
 
+from collections.abc import Sequence
 from math import isnan
 
 import pandas as pd
 
 from mrlib.ages.analysis import Analysis
+from mrlib.flows.fixed_points import Equilibrium
+from mrlib.flows.observed import Flows
 from mrlib.labelled import Array
 
 # With more regions than this, a column for each would not fit on a screen.
@@ -65,6 +68,30 @@ def describe(result: Analysis) -> str:
             },
         ),
     ]
+    return "\n\n".join(sections)
+
+
+def describe_equilibria(flows: Flows, found: Sequence[Equilibrium]) -> str:
+    """Each equilibrium's surviving regions, beside their present shares."""
+    people, count = flows.population, len(flows.regions)
+    increase = "with" if flows.natural_increase.any() else "without"
+    sections = [
+        f"{people.sum():,.0f} people in {count} region{'s' * (count > 1)}. "
+        f"Gravity model, {increase} natural increase."
+    ]
+    for number, one in enumerate(found, start=1):
+        kept = one.shares > 0
+        shares = {
+            "share now": (people[kept] / people.sum(), ".2%"),
+            "share": (one.shares[kept], ".2%"),
+        }
+        sections.append(
+            f"Equilibrium {number} of {len(found)}: {'stable' if one.stable else 'unstable'}, "
+            f"growth ratio {one.growth_ratio:.6f} a period, {count - kept.sum()} of {count} "
+            f"regions emptied\n{_table(list(one.survivors), 'region', shares)}"
+        )
+    if not any(one.stable for one in found):
+        sections.append("No stable equilibrium was found, so a projection may never settle.")
     return "\n\n".join(sections)
 
 

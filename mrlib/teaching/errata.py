@@ -33,15 +33,17 @@ def discrepancies() -> str:
 def wider_tolerances() -> str:
     """Each recorded tolerance, with its reason."""
     return _listed(
-        lambda figure: figure.needs_check and figure.tolerance is not None,
-        lambda figures: f"Within ±{figures[0].tolerance:.10f}".rstrip("0").rstrip(".") + ".",
+        lambda f: (
+            f.status not in ("differs", "not checkable") and bool(f.tolerance or f.propagated)
+        ),
+        lambda figures: _within(figures[0].tolerance),
     )
 
 
 def readings() -> str:
     """Figures with a remark on how they were read."""
     return _listed(
-        lambda f: bool(f.reason) and f.tolerance is None and f.status in STATUSES[:3],
+        lambda f: bool(f.reason) and not (f.tolerance or f.propagated) and f.status in STATUSES[:3],
         lambda figures: f"Read as {', '.join(figure.digits for figure in figures)}.",
     )
 
@@ -49,6 +51,10 @@ def readings() -> str:
 def not_checkable() -> str:
     """What could not be checked, and why."""
     return _listed(lambda figure: figure.status == "not checkable", lambda figures: "")
+
+
+def _within(tolerance: float | None) -> str:
+    return f"Within ±{tolerance:.10f}".rstrip("0").rstrip(".") + "." if tolerance else ""
 
 
 def _sources() -> list[Source]:

@@ -54,7 +54,7 @@ class Paper:
         A value must lie within half a unit of the last printed digit, or within the tolerance
         recorded for that figure. A masked entry of a masked array is passed over.
 
-        Where a paper's inputs are unpublished, give an identity instead: a function that takes
+        Where a paper's inputs are unpublished or rounded, give an identity instead: a function that takes
         the paper and works the figure out from its other figures. Those are rounded too, so the
         effect of half a unit in each of them is added to the tolerance.
         """
@@ -64,6 +64,8 @@ class Paper:
             record, slack = self.table(key), np.zeros(1)
             if callable(given):
                 given, slack, sources = self._evaluate(given, key)
+                if any(f.status == "reproduced" and not f.propagated for f in record.figures):
+                    raise AssertionError(f"{key} is not recorded as having a wider tolerance.")
                 used += [figure for figure in sources if figure.status == "consistent"]
             values = np.ma.masked_array(given, dtype=np.float64)
             if values.shape != record.values.shape:

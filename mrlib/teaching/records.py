@@ -15,24 +15,27 @@ import pandas as pd
 from mrlib.labelled import Array, html_table
 
 STATUSES = ("input", "reproduced", "consistent", "approximated", "differs", "not checkable")
-_DIGITS = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?")
-_OF_A_FIGURE = {"status", "tolerance", "corrected", "reason"}
+_DECIMAL = r"(\d{1,3}(,\d{3})+|\d+)(\.\d+)?"
+_DIGITS = re.compile(f"-?{_DECIMAL}(/{_DECIMAL})?")
+_EXACT = 12  # the decimals to which a fraction must agree
+_OF_A_FIGURE = {"status", "tolerance", "propagated", "corrected", "reason"}
 _OF_A_RECORD = _OF_A_FIGURE | {"where", "what", "axes", "digits", "illegible", "except"}
 
 
 def value_of(digits: str) -> float:
     """The number that printed digits stand for."""
-    return float(digits.replace(",", ""))
+    top, _, bottom = digits.replace(",", "").partition("/")
+    return float(top) / float(bottom or 1)
 
 
 def decimals_of(digits: str) -> int:
-    """How many digits follow the decimal point."""
-    return len(digits.partition(".")[2])
+    """How many digits follow the decimal point, or are worth showing for a fraction."""
+    return 4 if "/" in digits else len(digits.partition(".")[2])
 
 
 def half_unit(digits: str) -> float:
     """The most that rounding to these digits can have changed a number."""
-    return 0.5 * 10.0 ** -decimals_of(digits)
+    return 0.5 * 10.0 ** -(_EXACT if "/" in digits else decimals_of(digits))
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,12 @@ class Figure:
     tolerance: float | None = None
     corrected: str | None = None
     reason: str = ""
+    # Whether the tolerance is what the rounding of the printed inputs allows.
+    propagated: bool = False
 
     def __post_init__(self) -> None:
         unreadable = self.digits == "?" and self.status == "not checkable"
-        explained = self.tolerance is not None or self.status in STATUSES[3:]
+        explained = self.tolerance is not None or self.propagated or self.status in STATUSES[3:]
         for broken, rule in (
             (self.status not in STATUSES, f"the status must be one of {STATUSES}"),
             (not unreadable and not _DIGITS.fullmatch(self.digits), "digits must be as printed"),

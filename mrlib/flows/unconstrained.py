@@ -1,0 +1,208 @@
+"""Models in which nothing stops a region from sending more people than it has."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linprog
+
+from mrlib.errors import InputError, listing
+from mrlib.flows.model import FlowModel
+from mrlib.flows.observed import Flows, off_diagonal, require_flows
+from mrlib.labelled import Array
+from mrlib.validation import checked_array, checked_each, checked_regions
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VolterraModel(FlowModel):
+    """Each flow is a fixed multiple of both populations (Ledent's Appendix 1).
+
+    Attributes
+    ----------
+    attraction
+        :math:`A`, ``[destination, origin]``. Its units must match those of the population.
+    """
+
+    attraction: Array
+
+    _axes: ClassVar = {"attraction": ("to", "from")}
+
+    @classmethod
+    def from_flows(cls, flows: Flows) -> VolterraModel:
+        """The model whose first period repeats the observed flows."""
+        require_flows(flows)
+        return cls(
+            flows.regions, natural_increase=flows.natural_increase, attraction=flows.attraction
+        )
+
+    @classmethod
+    def from_matrices(
+        cls, regions: Sequence[str], attraction: ArrayLike, *, natural_increase: ArrayLike = 0.0
+    ) -> VolterraModel:
+        """A model from :math:`A` and :math:`n`. The diagonal of :math:`A` plays no part."""
+        names = checked_regions(regions)
+        matrix = checked_array("attraction", attraction, names, None, matrix=True)
+        increase = checked_each("natural_increase", natural_increase, names, signed=True)
+        return cls(names, natural_increase=increase, attraction=off_diagonal(matrix))
+
+    def equilibrium_shares(self) -> Array:
+        r"""Shares that stay as they are, and that no empty region can re-enter.
+
+        They solve :math:`(A - A^\top)y \le 0`, a linear programme. There is always a solution,
+        and only a coincidence among the attractions allows a second. A projection need not
+        approach it. The model must have no natural increase.
+
+        Examples
+        --------
+        >>> circle = [[0, 1, 0], [0, 0, 2], [1, 0, 0]]
+        >>> VolterraModel.from_matrices(["A", "B", "C"], circle).equilibrium_shares().round(6)
+        array([0.5 , 0.25, 0.25])
+        """
+        if self.natural_increase.any():
+            raise InputError(
+                "with natural increase this model's shares depend on the size of the population, "
+                "which keeps changing. Set natural increase to 0, or project the model."
+            )
+        net, count = self.attraction - self.attraction.T, len(self.regions)
+        nothing, ones = np.zeros(count), np.ones((1, count))
+        found = linprog(nothing, net / (abs(net).max() or 1), nothing, ones, [1], method="highs-ds")
+        return np.asarray(found.x + 0.0)
+
+    def _moves(self, population: Array, period: int) -> Array:
+        return self.attraction * population[:, None] * population
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class InmigrationModel(FlowModel):
+    """Each flow is a fixed multiple of its destination (Ledent's Appendix 2).
+
+    Cohen calls this receiver-controlled.
+
+    Attributes
+    ----------
+    arrival_rates
+        Migrants per person at the destination, ``[destination, origin]``.
+    growth_matrix
+        The matrix that multiplies the population each period. It has negative entries.
+    """
+
+    arrival_rates: Array
+    growth_matrix: Array
+    # Turns the population into the sizes that the arrival rates multiply.
+    _pulling: Array
+
+    _axes: ClassVar = dict.fromkeys(("arrival_rates", "growth_matrix"), ("to", "from"))
+
+    @classmethod
+    def from_flows(cls, flows: Flows, *, fixed_retention: bool = False) -> InmigrationModel:
+        """The model whose first period repeats the observed flows.
+
+        With `fixed_retention`, each destination's arrivals are scaled every period so that the
+        chances of staying remain as observed (Ledent's A.4). The scale can turn negative.
+        """
+        require_flows(flows)
+        rates = off_diagonal(flows.persons) / flows.population[:, None]
+        pulling: Array = np.eye(len(rates))
+        if fixed_retention:
+            if np.linalg.matrix_rank(rates) < len(rates):
+                raise InputError(
+                    "the matrix of arrival rates is singular, so the chances of staying do not "
+                    "fix the arrivals. Merge regions, or leave out fixed_retention."
+                )
+            pulling = np.linalg.solve(rates.T, np.diag(1 - flows.retention)).astype(np.float64)
+        net = (np.diag(rates.sum(axis=1)) - rates.T) @ pulling
+        return cls(
+            flows.regions,
+            natural_increase=flows.natural_increase,
+            arrival_rates=rates,
+            growth_matrix=np.diag(1 + flows.natural_increase) + net,
+            _pulling=pulling,
+        )
+
+    def _moves(self, population: Array, period: int) -> Array:
+        return np.asarray(self.arrival_rates * (self._pulling @ population)[:, None])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConstantChangeModel(FlowModel):
+    """The same numbers move, are born and die in every period (Cohen's first projection).
+
+    Attributes
+    ----------
+    migrants
+        Persons a period, ``[destination, origin]``.
+    births_less_deaths
+        Persons a period. This model uses them in place of the rates in `natural_increase`.
+    """
+
+    migrants: Array
+    births_less_deaths: Array
+
+    _axes: ClassVar = {"migrants": ("to", "from"), "births_less_deaths": ("region",)}
+
+    @classmethod
+    def from_flows(cls, flows: Flows) -> ConstantChangeModel:
+        """The model that repeats the observed counts."""
+        require_flows(flows)
+        return cls(
+            flows.regions,
+            natural_increase=flows.natural_increase,
+            migrants=off_diagonal(flows.persons),
+            births_less_deaths=flows.natural_increase * flows.population,
+        )
+
+    def _moves(self, population: Array, period: int) -> Array:
+        return self.migrants
+
+    def _increase(self, population: Array) -> Array:
+        return self.births_less_deaths
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CausativeModel(FlowModel):
+    """Chances of moving that go on changing as they did: :math:`P(t) = P(0)\\,C^t`.
+
+    This is Ledent's Appendix 3.
+
+    Attributes
+    ----------
+    causative
+        :math:`C = P(0)^{-1}P(1)`.
+    transition
+        :math:`P(0)`, ``[destination, origin]``.
+    """
+
+    causative: Array
+    transition: Array
+
+    _axes: ClassVar = dict.fromkeys(("causative", "transition"), ("to", "from"))
+
+    @classmethod
+    def from_flows(cls, first: Flows, second: Flows) -> CausativeModel:
+        """A model from two successive periods. Natural increase is that of the `first`."""
+        require_flows(first)
+        require_flows(second)
+        if first.regions != second.regions:
+            raise InputError(
+                f"one period has {listing(first.regions)}, and the other "
+                f"{listing(second.regions)}. Give them the same regions in the same order."
+            )
+        if np.linalg.matrix_rank(first.transition) < len(first.regions):
+            raise InputError(
+                "the first period's chances of moving form a singular matrix, so there is no "
+                "causative matrix. Merge the regions whose people move alike."
+            )
+        return cls(
+            first.regions,
+            natural_increase=first.natural_increase,
+            causative=np.linalg.solve(first.transition, second.transition).astype(np.float64),
+            transition=first.transition,
+        )
+
+    def _moves(self, population: Array, period: int) -> Array:
+        chances = self.transition @ np.linalg.matrix_power(self.causative, period)
+        return off_diagonal(chances) * population

@@ -1,0 +1,1 @@
+"""A world of constant size whose countries differ (Cohen 2008)."""
