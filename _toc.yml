@@ -23,6 +23,18 @@ parts:
       - file: book/part-2/10-sensitivity
       - file: book/part-2/11-zero-growth
       - file: book/part-2/12-momentum
+  - caption: III. When destinations pull
+    numbered: 2
+    chapters:
+      - file: book/part-3/13-linear-and-gravity
+      - file: book/part-3/14-equilibria
+      - file: book/part-3/15-odd-and-even
+      - file: book/part-3/16-models-that-go-wrong
+  - caption: IV. A world of constant size
+    numbered: 2
+    chapters:
+      - file: book/part-4/17-births-times-expectancy
+      - file: book/part-4/18-constant-world
   - caption: Reference
     chapters:
       - file: book/back/papers-checked

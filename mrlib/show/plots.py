@@ -16,6 +16,10 @@ _COLOURS = {
     "Rest of Yugoslavia": "#c24e00",
     "California": "#007a5a",
     "Rest of U.S.": "#9c4a8c",
+    "North East": "#1f4e9c",
+    "North Central": "#8a6500",
+    "South": "#b0303c",
+    "West": "#00787f",
 }
 _NEUTRAL = "#444444"
 

@@ -54,9 +54,9 @@ class Paper:
         A value must lie within half a unit of the last printed digit, or within the tolerance
         recorded for that figure. A masked entry of a masked array is passed over.
 
-        Where a paper's inputs are unpublished or rounded, give an identity instead: a function that takes
-        the paper and works the figure out from its other figures. Those are rounded too, so the
-        effect of half a unit in each of them is added to the tolerance.
+        Where a paper's inputs are unpublished or rounded, give an identity instead: a function
+        that takes the paper and works the figure out from its other figures. The effect of half
+        a unit in each of those is added to the tolerance.
         """
         pairs: list[Pair] = []
         used: list[Figure] = []
