@@ -31,7 +31,8 @@ def html_table(title: str, table: pd.DataFrame) -> str:
 def _readable(row: "pd.Series[float]") -> "pd.Series[str]":
     """A row with as many decimals as its largest number warrants."""
     largest = row[np.isfinite(row)].abs().max()
-    decimals = 0 if largest >= 100 else 2 if largest >= 2 else 4 if largest >= 0.05 else 6
+    whole = largest >= 100 or (row == row.round()).all()
+    decimals = 0 if whole else 2 if largest >= 2 else 4 if largest >= 0.05 else 6
     return row.map(lambda number: f"{number:,.{decimals}f}".replace("inf", "∞") if number else "0")
 
 

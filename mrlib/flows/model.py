@@ -51,7 +51,8 @@ class Breakdown:
             what = f"the chance of staying in {self.region}"
         elif self.destination:
             what = f"the chance of moving from {self.region} to {self.destination}"
-        return f"in period {self.period} {what} is {self.value:.3g}"
+        style = ",.0f" if 1e3 <= abs(self.value) < 1e12 else ".3g"
+        return f"in period {self.period} {what} is {self.value:{style}}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -72,11 +72,12 @@ class Comparison:
 
     def _least_close(self) -> list[Pair]:
         keys = {pair.record.key for pair in self.pairs}
-        chosen = {pair.figure.id for pair in self.pairs if pair.figure.corrected}
+        chosen = set()
         for key in keys:
             own = [pair for pair in self.pairs if pair.record.key == key]
             own.sort(key=lambda pair: -pair.strain(pair.figure.digits))
-            chosen |= {pair.figure.id for pair in own[: max(1, 6 // len(keys))]}
+            differing = sum(bool(pair.figure.corrected) for pair in own)
+            chosen |= {pair.figure.id for pair in own[: max(1, 6 // len(keys), min(differing, 3))]}
         return [pair for pair in self.pairs if pair.figure.id in chosen]
 
     def __repr__(self) -> str:
@@ -84,7 +85,12 @@ class Comparison:
 
 
 def _frame(pairs: Sequence[Pair]) -> pd.DataFrame:
-    return pd.DataFrame([pair.row() for pair in pairs])
+    rows = [pair.row() for pair in pairs]
+    if len({pair.record.where for pair in pairs}) > 1:
+        for pair, row in zip(pairs, rows, strict=True):
+            if pair.record.where.startswith("Table"):
+                row["figure"] = f"{pair.record.where}: {row['figure']}"
+    return pd.DataFrame(rows)
 
 
 def _html(pairs: Sequence[Pair]) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from textwrap import indent
 
 from mrlib.teaching.records import STATUSES, Figure, Record, Source, load, paper_names
 
@@ -21,21 +22,13 @@ def counts() -> str:
 
 def discrepancies() -> str:
     """Each figure that differs, with both values and the cause."""
-    return _listed(
-        lambda figure: figure.status == "differs",
-        lambda figures: (
-            "; ".join(f"printed {f.digits}, found {f.corrected}" for f in figures).capitalize()
-            + "."
-        ),
-    )
+    return _listed(lambda figure: figure.status == "differs", _both_values)
 
 
 def wider_tolerances() -> str:
     """Each recorded tolerance, with its reason."""
     return _listed(
-        lambda f: (
-            f.status not in ("differs", "not checkable") and bool(f.tolerance or f.propagated)
-        ),
+        lambda f: f.needs_check and not f.corrected and bool(f.tolerance or f.propagated),
         lambda figures: _within(figures[0].tolerance),
     )
 
@@ -53,12 +46,20 @@ def not_checkable() -> str:
     return _listed(lambda figure: figure.status == "not checkable", lambda figures: "")
 
 
+def _both_values(figures: list[Figure]) -> str:
+    if len(figures) == 1:
+        return f"Printed {figures[0].digits}, found {figures[0].corrected}."
+    rows = [[", ".join(f.labels), f.digits, f.corrected] for f in figures]
+    return indent(f"\n\n{_table(['Figure', 'Printed', 'Found'], rows)}\n\n", "  ") + " "
+
+
 def _within(tolerance: float | None) -> str:
     return f"Within ±{tolerance:.10f}".rstrip("0").rstrip(".") + "." if tolerance else ""
 
 
 def _sources() -> list[Source]:
-    return [load(name) for name in paper_names()]
+    """The papers by year, which is the end of each name."""
+    return [load(name) for name in sorted(paper_names(), key=lambda name: name[-4:])]
 
 
 def _listed(wanted: Callable[[Figure], bool], finding: Callable[[list[Figure]], str]) -> str:

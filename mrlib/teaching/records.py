@@ -17,7 +17,7 @@ from mrlib.labelled import Array, html_table
 STATUSES = ("input", "reproduced", "consistent", "approximated", "differs", "not checkable")
 _DECIMAL = r"(\d{1,3}(,\d{3})+|\d+)(\.\d+)?"
 _DIGITS = re.compile(f"-?{_DECIMAL}(/{_DECIMAL})?")
-_EXACT = 12  # the decimals to which a fraction must agree
+_EXACT = 12  # the decimals to which a fraction, or a bare 0, must agree
 _OF_A_FIGURE = {"status", "tolerance", "propagated", "corrected", "reason"}
 _OF_A_RECORD = _OF_A_FIGURE | {"where", "what", "axes", "digits", "illegible", "except"}
 
@@ -35,7 +35,7 @@ def decimals_of(digits: str) -> int:
 
 def half_unit(digits: str) -> float:
     """The most that rounding to these digits can have changed a number."""
-    return 0.5 * 10.0 ** -(_EXACT if "/" in digits else decimals_of(digits))
+    return 0.5 * 10.0 ** -(_EXACT if "/" in digits or digits == "0" else decimals_of(digits))
 
 
 @dataclass(frozen=True)
