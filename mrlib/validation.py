@@ -43,6 +43,8 @@ def checked_groups(
     """The new names, and a 0/1 matrix [old region, new region]. One name merges them all."""
     if isinstance(groups, str):
         groups = {groups: regions}
+    if not isinstance(groups, Mapping):
+        raise InputError('name the merged region too, as in {"New name": ["One", "Another"]}.')
     refuse(
         [
             f"the group {name!r} needs a list of one or more regions."

@@ -136,3 +136,9 @@ def test_many_regions_need_the_search_by_projection(run, tmp_path):
     assert (status, json.loads(out)["complete"]) == (0, False)
     assert json.loads(out)["equilibria"][0]["stable"]
     assert "may be incomplete" in err
+
+
+def test_a_continuum_of_ends_is_called_neutral(run, tmp_path):
+    sinks = mrlib.Flows.from_counts(["A", "B", "C"], [[900, 0, 0], [60, 900, 0], [40, 0, 1000]])
+    status, out, _ = run("equilibria", write_flows(tmp_path / "f.csv", sinks), "--by-projection")
+    assert (status, "neutral" in out, "unstable" in out, "never settle" in out) == (0, 1, 0, 0)

@@ -26,7 +26,16 @@ def flow_matrix(frame: pd.DataFrame) -> tuple[tuple[str, ...], Array]:
             if (region, region) not in found
         ]
     )
-    return regions, np.array([[found.get((j, i), 0.0) for j in regions] for i in regions])
+    persons = np.array([[found.get((j, i), 0.0) for j in regions] for i in regions])
+    # A total's row and column are each half of everything, which no real region's both are.
+    is_total = np.isclose(2 * persons, persons.sum(axis=0), rtol=1e-3).all(axis=1)
+    is_total &= np.isclose(2 * persons.T, persons.sum(axis=1), rtol=1e-3).all(axis=1)
+    if len(regions) > 2 and is_total.any():
+        raise InputError(
+            f"the rows for {regions[is_total.argmax()]!r} are the sums of the others, so it is a "
+            "total and not a region. Remove them."
+        )
+    return regions, persons
 
 
 def rates_by_region(frame: pd.DataFrame, regions: Sequence[str]) -> Array:

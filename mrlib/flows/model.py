@@ -108,7 +108,8 @@ class FlowModel(Regional):
 
     def moves(self, population: ArrayLike, period: int = 0) -> Array:
         """Migrants in a period that starts with `population`, ``[destination, origin]``."""
-        return self._moves(checked_array("population", population, self.regions, None), period)
+        people = checked_array("population", population, self.regions, None)
+        return self._moves(people, _checked_periods("period", period))
 
     def project(self, population: ArrayLike, periods: int) -> FlowProjection:
         """Carry `population` forward.
@@ -116,12 +117,10 @@ class FlowModel(Regional):
         A population or a probability that turns negative is kept as it is, recorded in the
         result's `breakdowns`, and reported in an :class:`~mrlib.AssumptionWarning`.
         """
-        if not (0 <= periods <= _MOST_PERIODS and periods == int(periods)):
-            raise InputError(f"periods is {periods}. Give a whole number up to {_MOST_PERIODS:,}.")
         people = [checked_array("population", population, self.regions, None)]
         found: dict[str, Breakdown] = {}
         with np.errstate(all="ignore"):
-            for period in range(int(periods)):
+            for period in range(_checked_periods("periods", periods)):
                 now = people[-1]
                 moves = self._moves(now, period)
                 staying, noise = now - moves.sum(axis=0), _ROUNDING * abs(now).sum()
@@ -156,3 +155,9 @@ class FlowModel(Regional):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         name = next(iter(self._axes))
         return f"{type(self).__name__}: {name.replace('_', ' ')}", self.frame(name)
+
+
+def _checked_periods(name: str, count: float) -> int:
+    if not (0 <= count <= _MOST_PERIODS and count == int(count)):
+        raise InputError(f"{name} is {count}. Give a whole number from 0 to {_MOST_PERIODS:,}.")
+    return int(count)

@@ -164,5 +164,5 @@ def require_flows(given: object) -> None:
     if not isinstance(given, Flows):
         raise InputError(
             f"Flows are needed here, not a {type(given).__name__}. Make them with "
-            "mrlib.read_flows or Flows.from_counts."
+            "mrlib.read_flows or Flows.from_counts, or take the .flows of WorldAccounts."
         )

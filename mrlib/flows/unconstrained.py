@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
-from mrlib.errors import InputError, listing
+from mrlib.errors import InputError, listing, warn
 from mrlib.flows.model import FlowModel
 from mrlib.flows.observed import Flows, off_diagonal, require_flows
 from mrlib.labelled import Array
@@ -53,8 +53,8 @@ class VolterraModel(FlowModel):
         r"""Shares that stay as they are, and that no empty region can re-enter.
 
         They solve :math:`(A - A^\top)y \le 0`, a linear programme. There is always a solution,
-        and only a coincidence among the attractions allows a second. A projection need not
-        approach it. The model must have no natural increase.
+        and only a coincidence among the attractions allows a second, with a warning. A projection
+        need not approach it. The model must have no natural increase.
 
         Examples
         --------
@@ -69,8 +69,14 @@ class VolterraModel(FlowModel):
             )
         net, count = self.attraction - self.attraction.T, len(self.regions)
         nothing, ones = np.zeros(count), np.ones((1, count))
-        found = linprog(nothing, net / (abs(net).max() or 1), nothing, ones, [1], method="highs-ds")
-        return np.asarray(found.x + 0.0)
+        net /= abs(net).max() or 1
+        shares = linprog(nothing, net, nothing, ones, [1], method="highs-ds").x + 0.0
+        if (tied := (shares == 0) & (net @ shares > -1e-9)).any():
+            warn(
+                f"settlers in {listing(np.array(self.regions)[tied])} would neither gain nor "
+                "lose, so there may be other equilibria."
+            )
+        return np.asarray(shares)
 
     def _moves(self, population: Array, period: int) -> Array:
         return self.attraction * population[:, None] * population

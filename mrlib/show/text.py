@@ -6,7 +6,7 @@ from math import isnan
 import pandas as pd
 
 from mrlib.ages.analysis import Analysis
-from mrlib.flows.fixed_points import Equilibrium
+from mrlib.flows.fixed_points import TIE, Equilibrium
 from mrlib.flows.observed import Flows
 from mrlib.labelled import Array
 
@@ -86,13 +86,20 @@ def describe_equilibria(flows: Flows, found: Sequence[Equilibrium]) -> str:
             "share": (one.shares[kept], ".2%"),
         }
         sections.append(
-            f"Equilibrium {number} of {len(found)}: {'stable' if one.stable else 'unstable'}, "
+            f"Equilibrium {number} of {len(found)}: {_kind(one)}, "
             f"growth ratio {one.growth_ratio:.6f} a period, {count - kept.sum()} of {count} "
             f"regions emptied\n{_table(list(one.survivors), 'region', shares)}"
         )
-    if not any(one.stable for one in found):
+    if all(_kind(one) == "unstable" for one in found):
         sections.append("No stable equilibrium was found, so a projection may never settle.")
     return "\n\n".join(sections)
+
+
+def _kind(found: Equilibrium) -> str:
+    """A neutral equilibrium neither undoes a disturbance nor magnifies it."""
+    return (
+        "stable" if found.stable else "neutral" if found.spectral_radius < 1 + TIE else "unstable"
+    )
 
 
 def _by_birthplace(regions: list[str], matrix: Array, style: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import trapezoid
 
-from mrlib.errors import InputError
+from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array, Regional
 from mrlib.validation import (
     checked_array,
@@ -143,6 +143,16 @@ class StationaryWorld(Regional):
         if not abs(interest) < 1:
             raise InputError(f"interest is {interest:g}. Give a fraction, such as 0.03 for 3%.")
         alive = checked_array("survivors", survivors, self.regions, points.tolist())
+        for x, j in np.argwhere(np.diff(alive, axis=0) > 0)[:1]:
+            raise InputError(
+                f"{self.regions[j]}: survivors rise after age {points[x]:g}. Give the fraction "
+                "alive at each age."
+            )
+        if (cut_short := alive[-1] > 0.01 * alive[0]).any():
+            warn(
+                f"in {listing(np.array(self.regions)[cut_short])} over 1% are alive at age "
+                f"{points[-1]:g}, where the table ends. Their later pensions were left out."
+            )
         present = np.exp(-interest * points)[:, None] * alive
         working, retired = (points >= start) & (points <= retirement), points >= retirement
         drawn, paid = (

@@ -3,6 +3,7 @@ import pytest
 import mrlib
 
 CLEAN = "origin,destination,persons\nNA,NA,90\nNA,Åre,10\nÅre,NA,5\nÅre,Åre,195\n"
+MARGINS = "NA,All,100\nÅre,All,200\nAll,NA,95\nAll,Åre,205\nAll,All,300\n"
 
 
 @pytest.fixture
@@ -47,6 +48,7 @@ def test_an_absent_flow_is_zero_and_rates_go_by_name(read):
         (CLEAN.replace("10", "ten"), None, "row 3 .* not a number"),
         (CLEAN.replace("195", "1.195"), None, "thousands or decimals"),
         (CLEAN + "NA,Åre,1\n", None, "NA to Åre is repeated, in rows 3 and 6"),
+        (CLEAN + MARGINS, None, "'All' are the sums of the others"),
         (CLEAN + ",Åre,1\n", None, "row 6: the origin is blank"),
         (CLEAN, "region,rate\nNA,0.01\n", "rates.csv: there is no row for 'Åre'"),
         (CLEAN, "region,rate\nNA,0\nÅre,0\nÅrre,0\n", "Did you mean 'Åre'"),

@@ -144,3 +144,8 @@ def test_merging_pools_people_moves_and_natural_increase():
 def test_unusable_input_is_refused(attempt, message):
     with pytest.raises(mrlib.InputError, match=message):
         attempt()
+
+
+def test_symmetric_attractions_leave_volterras_equilibrium_open():
+    with pytest.warns(mrlib.AssumptionWarning, match="may be other equilibria"):
+        mrlib.VolterraModel.from_matrices(["A", "B"], np.ones((2, 2))).equilibrium_shares()

@@ -78,6 +78,12 @@ def test_a_constant_world_obeys_the_bound_whatever_the_migration(deaths, births,
             ),
             "among the ages",
         ),
+        (
+            lambda: world_of([1], [70]).pension_contribution(
+                [0, 50, 100], [0, 0.1, 1], start=0, retirement=50, interest=0
+            ),
+            "survivors rise after age 0",
+        ),
     ],
 )
 def test_unusable_input_is_refused(attempt, message):
