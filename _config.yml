@@ -2,7 +2,7 @@ title: Multiregional Demography, Derived and Checked
 author: the mrlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, coursework, grades, submissions, "**.ipynb_checkpoints"]
 
 execute:
   # A cache would not notice a change in mrlib or data/, and could publish a stale check.

@@ -38,6 +38,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/back/papers-checked
+      - file: book/back/for-instructors
       - file: book/back/commands
       - file: book/back/reference
       - file: book/back/bibliography

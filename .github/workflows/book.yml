@@ -18,7 +18,7 @@ jobs:
           python-version: "3.12"
           cache: pip
       # Not .ci/run, which forbids skips: the outside reference data are not in this repository.
-      - run: make lint test book test-install
+      - run: make lint test book test-coursework test-install
       - run: .venv/bin/python .ci/check_site.py _build/html
       - uses: actions/upload-pages-artifact@v3
         with:

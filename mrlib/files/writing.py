@@ -20,12 +20,12 @@ def write_projections(projections: Mapping[str | None, Projection], stream: Text
         for sex, projection in projections.items():
             for region, people in zip(projection.regions, projection.population[t].T, strict=True):
                 writer.writerows(
-                    [year, _as_text(region), age, count, *([sex] if sex else [])]
+                    [year, as_text(region), age, count, *([sex] if sex else [])]
                     for age, count in zip(projection.ages, people.tolist(), strict=True)
                 )
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Keep a spreadsheet from running a name as a formula."""
     return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
 

@@ -64,13 +64,13 @@ def try_answer(exercise: str, answer: Any) -> Verdict:
     key = answer_keys()[exercise]
     symbolic = isinstance(key["answer"], str)
     try:
-        answer = _expression(answer) if symbolic else _numbers(answer, np.shape(key["answer"]))
-    except _Unreadable as problem:
+        answer = as_expression(answer) if symbolic else as_numbers(answer, np.shape(key["answer"]))
+    except Unreadable as problem:
         return Verdict(False, f"Not yet. {problem}")
 
     def matches(target: Any) -> bool:
         if symbolic:
-            return is_same(answer, _expression(_parsed(target)))
+            return is_same(answer, as_expression(_parsed(target)))
         return bool((np.abs(answer - np.array(target)) <= key["tolerance"]).all())
 
     if matches(key["answer"]):
@@ -95,13 +95,14 @@ def answer_keys() -> dict[str, Any]:
     return keys
 
 
-class _Unreadable(Exception):
+class Unreadable(Exception):
     """The answer is not the kind of thing that was asked for."""
 
 
-def _numbers(answer: Any, shape: tuple[int, ...]) -> Array:
+def as_numbers(answer: Any, shape: tuple[int, ...]) -> Array:
+    """An answer as an array of `shape`, whatever axes of length 1 it came with."""
     wanted = {0: "one number", 1: "a list of {} numbers", 2: "a {} by {} matrix of numbers"}
-    problem = _Unreadable(f"The answer should be {wanted[len(shape)].format(*shape)}.")
+    problem = Unreadable(f"The answer should be {wanted[len(shape)].format(*shape)}.")
     try:
         numbers = np.array(answer, dtype=np.float64)
     except (TypeError, ValueError):
@@ -116,14 +117,14 @@ def _parsed(text: str) -> Any:
     return sp.parse_expr(text, {letter: sp.Symbol(letter) for letter in "EINOQS"})
 
 
-def _expression(answer: Any) -> Any:
+def as_expression(answer: Any) -> Any:
     """An answer with exact numbers and plain positive symbols, matched to ours by name alone."""
     try:
         expression = sp.sympify(answer, strict=True)
     except sp.SympifyError:
         expression = None
     if not isinstance(expression, sp.Expr | sp.MatrixBase):
-        raise _Unreadable(
+        raise Unreadable(
             "The answer should be a sympy expression, not text, a list or an equation."
         )
     exact = {number: sp.Rational(str(number)) for number in expression.atoms(sp.Float)}

@@ -1,0 +1,80 @@
+"""`python -m coursework`, which `make coursework` and `make grade` call."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from coursework.course import assignment_names, course_seed, release
+from coursework.grading import grade
+from mrlib.cells import text_of
+from mrlib.errors import InputError
+from mrlib.show.progress import progress_meter
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return 0, or 2 for a fault in the instructor's input."""
+    options = _parser().parse_args(arguments)
+    logging.disable(logging.WARNING)  # nbgrader narrates every file that it copies
+    try:
+        options.run(options)
+    except InputError as error:
+        print(f"coursework: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _release(options: argparse.Namespace) -> None:
+    print(*release(seed := course_seed(), options.output), sep="\n")
+    if seed == "change me":
+        print("Set your own seed in coursework/course.toml before you hand these out.")
+
+
+def _grade(options: argparse.Namespace) -> None:
+    output = options.output / options.assignment
+    with progress_meter(sys.stderr) as progress:
+        rows = grade(
+            options.assignment,
+            course_seed(),
+            options.submissions,
+            output,
+            timeout=options.timeout,
+            again=options.again,
+            progress=progress,
+        )
+    for row in rows:
+        line = text_of(f"{row['student']}: {row['total']:g} of {row['out_of']:g}. {row['notes']}")
+        print("".join(letter if letter.isprintable() else "?" for letter in line))
+    print(f"\nThe gradebook and feedback pages are in {output}.")
+    if waiting := sum(int(row["to_mark"]) for row in rows):
+        print(f"Written answers to mark: {waiting}. Fill in hand-marks.csv, and run this again.")
+
+
+def _seconds(text: str) -> int:
+    if not text.isdigit() or not int(text):
+        raise argparse.ArgumentTypeError("give a whole number of seconds, 1 or more")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m coursework", allow_abbrev=False)
+    commands = parser.add_subparsers(title="commands", required=True)
+    releasing = commands.add_parser("release", help="write the student copies")
+    releasing.set_defaults(run=_release)
+    releasing.add_argument("--output", type=Path, default=Path("_build/coursework"))
+
+    grading = commands.add_parser("grade", help="grade one assignment; this runs students' code")
+    grading.set_defaults(run=_grade)
+    grading.add_argument("assignment", choices=assignment_names())
+    grading.add_argument("submissions", type=Path, help="a folder or a zip file")
+    grading.add_argument("--output", type=Path, default=Path("grades"))
+    grading.add_argument("--timeout", type=_seconds, default=20, help="per cell (default: 20)")
+    grading.add_argument("--again", action="store_true", help="run unchanged notebooks too")
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,60 @@
+"""The sheet in which the instructor marks written answers. It is the only record of those marks."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from mrlib.cells import check_header, text_of
+from mrlib.errors import listing, refuse
+from mrlib.files.reading import blaming
+from mrlib.files.tables import read_table
+
+Row = dict[str, str]
+Sheet = dict[tuple[str, str], Row]
+COLUMNS = ("student", "answer", "mark", "out_of", "comment", "task", "key")
+
+
+def read_sheet(path: Path, points: Mapping[str, float]) -> Sheet:
+    """Rows by submission key and task, with any columns that the instructor has added."""
+    if not path.exists():
+        return {}
+    with blaming(path):
+        table = read_table(path)
+        names = [text_of(name) for name in table.columns]
+        check_header(names, COLUMNS, listing(COLUMNS))
+        sheet: Sheet = {}
+        faults = []
+        for number, cells in zip(table.index, table.to_numpy(), strict=True):
+            row = {name: _unguarded(str(cell)) for name, cell in zip(names, cells, strict=True)}
+            most = points.get(row["task"], float("inf"))
+            if row["mark"].strip() and not 0 <= _number(row["mark"]) <= most:
+                faults.append(
+                    f"row {number} ({row['student']}): the mark is {row['mark']!r}. Give a number "
+                    f"from 0 to {most:g}, or leave it blank."
+                )
+            if sheet.setdefault((row["key"], row["task"]), row) is not row:
+                faults.append(f"row {number} ({row['student']}) is a repeat. Keep one such row.")
+        refuse(faults)
+    return sheet
+
+
+def mark_of(row: Row) -> float | None:
+    """The mark given, 0 where there is no answer to mark, and None where one is awaited."""
+    if row["mark"].strip():
+        return _number(row["mark"])
+    return None if row["answer"].strip() else 0.0
+
+
+def columns_of(rows: Iterable[Row]) -> list[str]:
+    return list(dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)]))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return float("nan")
+
+
+def _unguarded(text: str) -> str:
+    """Without the apostrophe that kept a spreadsheet from running it."""
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text

@@ -1,0 +1,143 @@
+"""The checks in coursework notebooks. Each raises `NotYet`, with a hint, for a wrong answer."""
+
+import io
+import random
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stderr
+from copy import deepcopy
+from types import FrameType
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from mrlib.errors import listing
+from mrlib.labelled import Array
+from mrlib.teaching.exercises import Unreadable, as_expression, as_numbers
+
+__all__ = ["NotYet", "call", "check", "check_formula", "check_range", "value_of"]
+
+_MODELS = ("mrlib.ages", "mrlib.flows", "mrlib.world")
+
+
+class NotYet(AssertionError):
+    """An answer is wrong, or missing."""
+
+    def _render_traceback_(self) -> list[str]:
+        # A notebook shows this in place of a traceback, which would bury the hint.
+        return [f"Not yet. {self}"]
+
+
+def check(
+    found: Any,
+    expected: ArrayLike,
+    hint: str,
+    *,
+    mistakes: Mapping[str, ArrayLike] | None = None,
+    within: float = 1e-4,
+) -> None:
+    """Require numbers to match, each `within` that fraction of its expected size.
+
+    `mistakes` maps a hint to the wrong result that earns it. A transposed matrix and a factor
+    of 5 or 100 are recognised without being listed.
+
+    Examples
+    --------
+    >>> check([[1, 3], [2, 4]], [[1, 2], [3, 4]], "Multiply the matrices.")
+    Traceback (most recent call last):
+    mrlib.teaching.marking.NotYet: Your matrix is transposed. Columns are origins and rows
+    destinations.
+    """
+    right = np.asarray(expected, dtype=np.float64)
+    numbers = _numbers(found, right.shape)
+
+    def matches(target: ArrayLike) -> bool:
+        wanted = np.asarray(target, dtype=np.float64)
+        return wanted.shape == numbers.shape and np.allclose(numbers, wanted, within, 1e-9)
+
+    if matches(right):
+        return
+    per_step = "That is out by a factor of 5. Is it per year, or per five-year step?"
+    percent = "That is out by a factor of 100. Is a fraction wanted, or a percentage?"
+    slips = [
+        *(mistakes or {}).items(),
+        ("Your matrix is transposed. Columns are origins and rows destinations.", right.T),
+        *((per_step, right * factor) for factor in (5, 0.2)),
+        *((percent, right * factor) for factor in (100, 0.01)),
+    ]
+    raise NotYet(next((advice for advice, wrong in slips if matches(wrong)), hint))
+
+
+def check_range(found: Any, shape: tuple[int, ...], low: float, high: float, hint: str) -> None:
+    """Require plausible numbers of the right shape, where the answer itself must stay hidden."""
+    numbers = _numbers(found, shape)
+    if not ((low <= numbers) & (numbers <= high)).all():
+        raise NotYet(hint)
+
+
+def call(function: Any, *arguments: Any) -> Any:
+    """Run a student's `function` on copies of the arguments, refusing one that uses mrlib."""
+    borrowed: list[str] = []
+
+    def watch(frame: FrameType, event: str, _: object) -> None:
+        if event == "call" and str(frame.f_globals.get("__name__")).startswith(_MODELS):
+            borrowed.append(frame.f_code.co_name)
+
+    if not callable(function):
+        raise NotYet("The answer should be a function.")
+    copies, before = deepcopy(arguments), sys.getprofile()
+    # nbgrader fails a cell that writes to standard error, even with a harmless warning.
+    with warnings.catch_warnings(action="ignore"), redirect_stderr(io.StringIO()):
+        sys.setprofile(watch)
+        try:
+            result = function(*copies)
+        except NotImplementedError:
+            raise NotYet("Write the function in the cell above, and run it.") from None
+        finally:
+            sys.setprofile(before)
+    if borrowed:
+        raise NotYet(f"Your function calls mrlib ({borrowed[0]}). Write this one with numpy.")
+    return result
+
+
+def value_of(formula: Any, **values: float) -> float:
+    """A sympy expression's value, with its symbols matched to `values` by name."""
+    try:
+        expression = as_expression(formula)
+    except Unreadable as problem:
+        raise NotYet(str(problem)) from None
+    if stray := sorted({symbol.name for symbol in expression.free_symbols} - values.keys()):
+        raise NotYet(f"The answer should not contain {listing(stray)}. Use {listing(values)}.")
+    numbers = {symbol: sp.Float(values[symbol.name], 30) for symbol in expression.free_symbols}
+    try:
+        return float(expression.doit().subs(numbers).evalf(30, chop=True))
+    except (TypeError, AttributeError):
+        raise NotYet("The answer should be one expression with a real value.") from None
+
+
+def check_formula(
+    formula: Any, expected: Callable[..., float], hint: str, **ranges: tuple[float, float]
+) -> None:
+    """Require an expression to equal the function `expected` throughout the symbols' `ranges`.
+
+    They are compared at twelve scattered points to nine digits. So any equivalent form passes,
+    even one that sympy could not simplify.
+    """
+    stream = random.Random(0)
+    for _ in range(12):
+        point = {name: stream.uniform(*span) for name, span in ranges.items()}
+        check(value_of(formula, **point), expected(**point), hint, within=1e-9)
+
+
+def _numbers(found: Any, shape: tuple[int, ...]) -> Array:
+    if found is None:
+        raise NotYet("There is no result. Does the function end with `return`?")
+    try:
+        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
+            return as_numbers(np.real_if_close(np.asarray(found)), shape)
+    except (Unreadable, ValueError, np.exceptions.ComplexWarning):
+        wanted = f"an array of shape {shape}, of real numbers" if shape else "one real number"
+        raise NotYet(f"The result should be {wanted}.") from None

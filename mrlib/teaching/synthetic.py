@@ -1,0 +1,91 @@
+"""Invented populations for coursework, each fixed by a student's id and the course's seed."""
+
+import random
+from collections.abc import Callable
+
+import numpy as np
+
+import mrlib
+from mrlib.cells import text_of
+from mrlib.errors import InputError
+from mrlib.labelled import Array
+
+__all__ = ["flows", "system", "world"]
+
+_NAMES = ("North", "South", "East", "West", "Coast", "Hills")
+
+
+def system(student_id: str, seed: str, *, regions: int = 3, step: float = 5) -> mrlib.System:
+    """Synthetic females by age, in up to six regions.
+
+    Life expectancy lies between 60 and 85, gross reproduction between 0.85 and 1.45, and the
+    population has the waves of an unsettled past. Case and outer spaces in the id do not matter.
+
+    Examples
+    --------
+    >>> system("ab123", "spring")
+    <System: Synthetic North, Synthetic South and Synthetic East; ages 0 to 90 by 5>
+    """
+    names, draw = _names(regions), _drawing("system", student_id, seed)
+    ages = np.arange(0, 90 + step / 2, step)
+    middle = (ages + step / 2)[:, None]
+    mortality = draw(0.6, 1.9, regions) * (0.0004 + 2.5e-5 * np.exp(0.095 * middle))
+    mortality[0] += draw(0.005, 0.04, regions) / step
+    levels, mean_ages = draw(0.85, 1.45, regions), draw(26, 31, regions)
+    fertility = [mrlib.model_fertility(ages, *pair) for pair in zip(levels, mean_ages, strict=True)]
+    mobility = draw(0.15, 0.7, regions, regions) * (1 - np.eye(regions)) / max(regions - 1, 1)
+    past = draw(0, 0.015, regions) * middle + step * (mortality.cumsum(axis=0) - mortality / 2)
+    waves = 1 + 0.12 * np.sin(2 * np.pi * (middle / 28 + draw(0, 1, regions)))
+    return mrlib.System.from_rates(
+        names,
+        ages,
+        population=(step * draw(5e3, 4e4, regions) * np.exp(-past) * waves).round(),
+        fertility=np.transpose(fertility),
+        mortality=mortality,
+        migration=mrlib.RogersCastro().rates(ages)[:, None, None] * mobility,
+    )
+
+
+def flows(student_id: str, seed: str, *, regions: int = 4) -> mrlib.Flows:
+    """One synthetic period without ages or natural increase, in which 4% to 10% of people move."""
+    names, draw = _names(regions), _drawing("flows", student_id, seed)
+    people, leaving = draw(1e6, 6e6, regions), draw(0.04, 0.1, regions)
+    pulls = draw(0.5, 2, regions, regions) * people[:, None] * (1 - np.eye(regions))
+    chances = pulls / pulls.sum(axis=0) * leaving + np.diag(1 - leaving)
+    return mrlib.Flows.from_counts(names, (chances * people).round())
+
+
+def world(student_id: str, seed: str, *, regions: int = 5) -> mrlib.WorldAccounts:
+    """One synthetic year of a constant world, whose life expectancies are about 45 to 85."""
+    names, draw = _names(regions), _drawing("world", student_id, seed)
+    people = draw(5e6, 8e7, regions).round()
+    deaths = (people / draw(45, 85, regions)).round()
+    wanted = deaths * draw(0.7, 1.4, regions)
+    births = np.floor(wanted * deaths.sum() / wanted.sum())
+    births[0] += deaths.sum() - births.sum()
+    # Each stream is in scale with the smaller of its two countries, which it would else swamp.
+    scale = np.minimum.outer(people, people) * (1 - np.eye(regions))
+    migrants = (draw(0.0005, 0.003, regions, regions) * scale).round()
+    return mrlib.WorldAccounts.from_counts(
+        names, population=people, births=births, deaths=deaths, migrants=migrants
+    )
+
+
+def _names(regions: int) -> list[str]:
+    if not 1 <= regions <= len(_NAMES):
+        raise InputError(f"regions is {regions}. Give a number from 1 to {len(_NAMES)}.")
+    return [f"Synthetic {name}" for name in _NAMES[:regions]]
+
+
+def _drawing(kind: str, student_id: str, seed: str) -> Callable[..., Array]:
+    """A function that draws uniform numbers: low, high, and then the shape."""
+    if not (student := text_of(student_id).casefold()):
+        raise InputError("student_id is blank. Type your id between the quotes, and run the cell.")
+    # Python promises to keep this stream from version to version, and numpy does not.
+    stream = random.Random(f"{kind}\n{seed}\n{student}")
+
+    def draw(low: float, high: float, *shape: int) -> Array:
+        uniform = np.reshape([stream.random() for _ in range(np.prod(shape))], shape)
+        return np.asarray(low + (high - low) * uniform)
+
+    return draw
