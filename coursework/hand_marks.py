@@ -20,12 +20,20 @@ def read_sheet(path: Path, points: Mapping[str, float]) -> Sheet:
     with blaming(path):
         table = read_table(path)
         names = [text_of(name) for name in table.columns]
+        names = [name.lower() if name.lower() in COLUMNS else name for name in names]
         check_header(names, COLUMNS, listing(COLUMNS))
         sheet: Sheet = {}
         faults = []
         for number, cells in zip(table.index, table.to_numpy(), strict=True):
             row = {name: _unguarded(str(cell)) for name, cell in zip(names, cells, strict=True)}
-            most = points.get(row["task"], float("inf"))
+            row |= {name: text_of(row[name]) for name in ("key", "task")}
+            if not row["key"] or row["task"] not in points:
+                faults.append(
+                    f"row {number} ({row['student']}): its key or task has been changed. Restore "
+                    "them, or delete the row."
+                )
+                continue
+            most = points[row["task"]]
             if row["mark"].strip() and not 0 <= _number(row["mark"]) <= most:
                 faults.append(
                     f"row {number} ({row['student']}): the mark is {row['mark']!r}. Give a number "

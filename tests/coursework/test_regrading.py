@@ -51,6 +51,9 @@ def test_a_bad_mark_is_refused_and_nothing_is_rewritten(course, capsys):
         assert regrade() == 2
         assert f"row 2 (=Zoë): the mark is {mark!r}" in capsys.readouterr().err
         assert [path.read_bytes() for path in sorted(course.glob("*.csv"))] == before
+    write_rows(course / "hand-marks.csv", [row | {"mark": "5", "task": "essay"}])
+    assert regrade() == 2
+    assert "key or task has been changed" in capsys.readouterr().err
 
 
 def test_grades_cannot_be_written_among_the_submissions(tmp_path, capsys):
