@@ -1,4 +1,5 @@
 PYTHON ?= python3
+PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/ready
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder
@@ -6,16 +7,25 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder
 # Notebook kernels are started by name, and must be the environment's own.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab lint coursework grade test-coursework test-install bench clean
+.PHONY: book serve pdf test lab lint coursework grade
+.PHONY: test-browser test-coursework test-install bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+	$(BIN)/python -m publishing lite
+
+serve: _build/html | $(READY)
+	$(BIN)/python -m publishing serve --port $(PORT)
+
+pdf: book $(READY)-browser
+	$(BIN)/python -m publishing pdf
 
 test: $(READY)
 	$(PYTEST)
 
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/python -m publishing notebooks
+	$(BIN)/jupyter lab notebooks
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -31,6 +41,11 @@ grade: $(READY)-coursework
 
 test-coursework: $(READY)-coursework _build/html
 	$(PYTEST) tests/coursework
+
+test-browser: $(READY)-browser _build/html
+	$(if $(PYODIDE_DIST),,$(error Set PYODIDE_DIST to a folder that holds Pyodide 0.27.7))
+	$(BIN)/python -m publishing lite
+	$(BIN)/pytest --numprocesses 2 --durations 5 tests/browser
 
 _build/html:
 	$(MAKE) book
@@ -50,6 +65,7 @@ $(READY): requirements.txt pyproject.toml
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	@# Builds the font cache now: its notice would count as an error inside a notebook.
 	$(BIN)/python -c 'import matplotlib.pyplot'
+	$(BIN)/python -m publishing wheels
 	touch $@
 
 # An optional extra of pyproject.toml, installed when a target first needs it.

@@ -2,7 +2,7 @@ title: Multiregional Demography, Derived and Checked
 author: the mrlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, coursework, grades, submissions, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, build, coursework, grades, notebooks, submissions, "**.ipynb_checkpoints"]
 
 execute:
   # A cache would not notice a change in mrlib or data/, and could publish a stale check.
@@ -24,11 +24,13 @@ parse:
 
 sphinx:
   recursive_update: true
+  local_extensions: { publishing.pages: . }
   config:
     # Listed in full to leave out the default sphinx_thebe, whose script fails on every page.
     extensions:
       - myst_nb
       - jupyter_book
+      - publishing.pages
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx_book_theme
@@ -56,6 +58,7 @@ sphinx:
     nb_execution_show_tb: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true

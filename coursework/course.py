@@ -1,5 +1,6 @@
 """The assignments' sources, and the student copies that nbgrader makes from them."""
 
+import re
 import shutil
 import tempfile
 import tomllib
@@ -13,6 +14,7 @@ from nbgrader.coursedir import CourseDirectory
 from mrlib.errors import InputError, listing
 
 HERE = Path(__file__).resolve().parent
+_HEADING = re.compile(r"#+ (.*?)( \(\d+ marks?\))?$", re.MULTILINE)
 UNSET = 'SEED = "set when the assignment is released"'
 
 
@@ -23,6 +25,7 @@ class Task:
     name: str
     points: float
     by_hand: bool
+    heading: str
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,13 @@ class Assignment:
 
     @property
     def tasks(self) -> list[Task]:
-        marks = (cell.metadata.get("nbgrader", {}) for cell in self.student_copy().cells)
-        return [Task(m["grade_id"], m["points"], m["solution"]) for m in marks if m.get("grade")]
+        found, heading = [], ""
+        for cell in self.student_copy().cells:
+            if cell.cell_type == "markdown" and (match := _HEADING.match(cell.source)):
+                heading = match[1]
+            if (role := cell.metadata.get("nbgrader", {})).get("grade"):
+                found.append(Task(role.grade_id, role.points, role.solution, heading))
+        return found
 
 
 def assignment_names() -> list[str]:

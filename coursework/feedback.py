@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from jinja2 import Environment
 
+from coursework.course import Task
+
 _PAGE = Environment(autoescape=True).from_string("""\
 <!doctype html>
 <html lang="en">
@@ -18,6 +20,7 @@ _PAGE = Environment(autoescape=True).from_string("""\
   table { border-collapse: collapse; width: 100%; }
   th, td { border-top: 1px solid #8888; padding: 0.4rem; text-align: left; vertical-align: top; }
   th, td:nth-child(2) { overflow-wrap: normal; }
+  small { font-weight: normal; }
   td:nth-child(2) { white-space: nowrap; }
   blockquote { border-left: 3px solid #8888; margin: 0.4rem 0; padding-left: 0.6rem; }
   blockquote { white-space: pre-wrap; }
@@ -31,8 +34,8 @@ _PAGE = Environment(autoescape=True).from_string("""\
 <tr><th>Task</th><th>Mark</th><th>Remarks</th></tr>
 {% for line in lines -%}
 <tr>
-<th>{{ line.task }}</th>
-<td>{{ "–" if line.mark is none else "%g" % line.mark }} of {{ "%g" % line.points }}</td>
+<th>{{ line.task.heading }}<br><small>{{ line.task.name }}</small></th>
+<td>{{ "–" if line.mark is none else "%g" % line.mark }} of {{ "%g" % line.task.points }}</td>
 <td>{% if line.answer %}<blockquote>{{ line.answer }}</blockquote>{% endif %}{{ line.remark }}</td>
 </tr>
 {% endfor -%}
@@ -45,8 +48,7 @@ _PAGE = Environment(autoescape=True).from_string("""\
 class Line:
     """One task's result. The mark is None while it awaits the instructor."""
 
-    task: str
-    points: float
+    task: Task
     mark: float | None
     remark: str
     answer: str = ""
@@ -63,6 +65,6 @@ def page(assignment: str, student: str, lines: Sequence[Line], notes: Sequence[s
         lines=lines,
         notes=notes,
         total=total(lines),
-        most=sum(line.points for line in lines),
+        most=sum(line.task.points for line in lines),
         waiting=any(line.mark is None for line in lines),
     )

@@ -112,10 +112,10 @@ def _enter_answers(
 def _line(task: Task, outcome: Outcome, row: hand_marks.Row | None) -> feedback.Line:
     if task.by_hand and row:
         mark = hand_marks.mark_of(row)
-        return feedback.Line(task.name, task.points, mark, row["comment"], row["answer"])
+        return feedback.Line(task, mark, row["comment"], row["answer"])
     score = outcome.scores.get(task.name, 0.0)
     remark = "Right." if score == task.points else outcome.hints.get(task.name, "")
-    return feedback.Line(task.name, task.points, score, remark)
+    return feedback.Line(task, score, remark)
 
 
 def _row(
@@ -126,10 +126,10 @@ def _row(
         "platform_id": submission.platform_id,
         "student_id": outcome.typed_id,
         "total": feedback.total(lines),
-        "out_of": sum(line.points for line in lines),
+        "out_of": sum(line.task.points for line in lines),
         "to_mark": sum(line.mark is None for line in lines),
         "notes": " ".join(notes),
-        **{line.task: "" if line.mark is None else line.mark for line in lines},
+        **{line.task.name: "" if line.mark is None else line.mark for line in lines},
         "file": submission.file,
         "feedback": f"feedback/{submission.key}.html",
     }

@@ -17,7 +17,7 @@ jobs:
         with:
           python-version: "3.12"
           cache: pip
-      # Not .ci/run, which forbids skips: the outside reference data are not in this repository.
+      # Not .ci/run, which needs reference data and a copy of Pyodide from outside this repository.
       - run: make lint test book test-coursework test-install
       - run: .venv/bin/python .ci/check_site.py _build/html
       - uses: actions/upload-pages-artifact@v3

@@ -8,7 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-__all__ = ["axes", "colour", "label", "line", "use_book_style"]
+from mrlib.show.explorers import explorer
+
+__all__ = ["axes", "colour", "explorer", "label", "line", "use_book_style"]
 
 # Dark enough to serve for text on white, and distinct under the common colour blindnesses.
 _COLOURS = {

@@ -48,8 +48,15 @@ def test_the_numbers_asserted_are_the_numbers_in_the_text(path):
 
 @each(CHAPTERS)
 def test_figures_have_captions_and_alt_text(path):
-    assert len(figures(path)) == text(path, "code").count("plots.axes(") >= 3
-    assert all(f["figure"]["caption"] and f["image"]["alt"] for f in figures(path))
+    assert (
+        len(figures(path))
+        == len(re.findall(r"plots.axes\(|plt.subplots\(", text(path, "code")))
+        >= 3
+    )
+    for code, meta in cells(path, "code"):
+        if figure := meta.get("mystnb", {}).get("figure"):
+            assert figure["caption"]
+            assert "plots.explorer(" in code or len(meta["mystnb"]["image"]["alt"].split()) > 8
 
 
 @each(CHAPTERS)

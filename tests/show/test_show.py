@@ -2,6 +2,7 @@ import io
 from dataclasses import replace
 
 import matplotlib
+import matplotlib.pyplot as plt
 import pytest
 from support import invented
 
@@ -41,3 +42,18 @@ def test_names_stay_text_in_every_display(make):
     html = make(replace(invented(0), regions=("<b>Town</b>", "B", "C")))._repr_html_()
     assert "&lt;b&gt;Town" in html
     assert "<b>" not in html
+
+
+def test_an_explorer_shows_one_frame_keeps_text_as_text_and_leaves_no_figure_open():
+    def draw(slope):
+        plots.axes("x", "y").plot([0, slope])
+        return f"<b>{slope}"
+
+    plt.close("all")
+    shown = plots.explorer(draw, "<i>", {"low": 1, '"high"': 2}, start='"high"', alt="A line.")
+    html = shown._repr_html_()
+    assert (html.count('class="frame" hidden'), html.count("<img")) == (1, 2)
+    assert "<b>" not in html
+    assert "<i>" not in html
+    assert repr(shown) == '<i>: "high". <b>2'
+    assert plt.get_fignums() == []

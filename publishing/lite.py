@@ -1,0 +1,88 @@
+"""The JupyterLite site, in which the chapters run under Pyodide."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from publishing import ROOT, Unable
+from publishing.copies import write_chapters
+
+PYODIDE_VERSION = "0.27.7"
+CDN = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/pyodide.js"
+
+# Pyodide lacks these. The kernel needs the first, and mrlib the others.
+_PURE_PYTHON = ("comm", "openpyxl", "et_xmlfile")
+_WHEELS = Path(sys.prefix) / "wheels"
+_KERNEL = Path(sys.prefix) / "share/jupyter/labextensions/@jupyterlite/pyodide-kernel-extension"
+
+
+def fetch_wheels() -> None:
+    """Keep the wheels that Pyodide lacks in the environment, so that builds need no network."""
+    shutil.rmtree(_WHEELS, ignore_errors=True)
+    pins = ROOT / "requirements.txt"
+    _run("pip", "download", "--no-deps", "--constraint", pins, "--dest", _WHEELS, *_PURE_PYTHON)
+
+
+def build(output: Path, pyodide: Path | None) -> None:
+    """Write the site. It loads Pyodide from its CDN, or includes the folder `pyodide`."""
+    if pyodide and not (pyodide / "pyodide.js").exists():
+        raise Unable(f"PYODIDE_DIST is {pyodide}, which has no pyodide.js. Correct or unset it.")
+    if len(list(_WHEELS.glob("*.whl"))) != len(_PURE_PYTHON):
+        fetch_wheels()
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        write_chapters(work / "content", "browser")
+        shutil.copytree(_WHEELS, work / "pypi")
+        _build_wheel(work / "pypi")
+        if pyodide:
+            shutil.copytree(pyodide, work / "static/pyodide")
+        _configure(work, {} if pyodide else {"pyodideUrl": CDN})
+        _run("jupyterlite_core", "build", "--output-dir", work / "_output", cwd=work)
+        shutil.rmtree(output, ignore_errors=True)
+        shutil.move(work / "_output", output)
+
+
+def _build_wheel(destination: Path) -> None:
+    # From a copy, since setuptools would pick up whatever an earlier build left in the checkout.
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("mrlib", "data", "pyproject.toml", "README.md", "LICENSE"):
+            copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copyfile
+            copy(ROOT / name, Path(folder) / name)
+        offline = ("--no-deps", "--no-index", "--no-build-isolation")
+        _run("pip", "wheel", *offline, "--wheel-dir", destination, folder)
+
+
+def _configure(work: Path, kernel: dict[str, str]) -> None:
+    settings = {
+        "appName": "Multiregional Demography",
+        "exposeAppInBrowser": True,  # the tests drive it through this
+        "litePluginSettings": {
+            # Without this, a package that we do not supply would come from a stranger on PyPI.
+            "@jupyterlite/pyodide-kernel-extension:kernel": {"disablePyPIFallback": True, **kernel}
+        },
+    }
+    building = {
+        "apps": ["lab"],
+        "contents": ["content"],
+        "no_sourcemaps": True,
+        "no_unused_shared_packages": True,
+        # Only the kernel: other extensions in the environment, such as nbgrader's, need a server.
+        "ignore_sys_prefix": ["federated_extensions"],
+        "federated_extensions": [str(_KERNEL)],
+    }
+    files = {
+        "jupyter-lite.json": {"jupyter-lite-schema-version": 0, "jupyter-config-data": settings},
+        "jupyter_lite_config.json": {"LiteBuildConfig": building},
+    }
+    for name, content in files.items():
+        (work / name).write_text(json.dumps(content))
+
+
+def _run(module: str, *arguments: str | Path, cwd: Path | None = None) -> None:
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        raise Unable(f"{module} {arguments[0]} failed:\n{(done.stdout + done.stderr)[-3000:]}")

@@ -1,0 +1,91 @@
+"""Every chapter, launched from its page and run under Pyodide."""
+
+import re
+
+import pytest
+
+from publishing import ROOT
+from publishing.labels import chapters
+
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+OUTPUTS = f"{NOTEBOOK}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
+
+
+def launch(context, base, chapter):
+    page = context.new_page()
+    page.goto(base + chapter.relative_to(ROOT).with_suffix(".html").as_posix())
+    page.get_by_role("link", name="Run in your browser").click()
+    page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
+    return page
+
+
+def command(page, name, arguments=None):
+    page.evaluate(
+        "([name, more]) => { jupyterapp.commands.execute(name, more) }", [name, arguments or {}]
+    )
+
+
+def append(page, *sources):
+    page.evaluate(
+        f"sources => sources.forEach(source => {NOTEBOOK}.model.sharedModel.addCell("
+        "{cell_type: 'code', source, metadata: {trusted: true}}))",
+        sources,
+    )
+
+
+def run_to_the_end(page, marker, how):
+    append(page, f"print({marker!r})")
+    command(page, how)
+    page.wait_for_function(
+        f"{OUTPUTS}.some(out => out.output_type == 'error' || /{marker}/.test(out.text))",
+        polling=500,
+        timeout=300_000,
+    )
+    outputs = page.evaluate(OUTPUTS)
+    assert [out["traceback"] for out in outputs if out["output_type"] == "error"] == []
+    return outputs
+
+
+@pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
+def test_a_chapter_and_its_solutions_run_to_the_end(context, base, chapter, record_property):
+    page = launch(context, base, chapter)
+    cells = page.evaluate(f"{NOTEBOOK}.model.toJSON().cells")
+    started = page.evaluate("performance.now()")
+    outputs = run_to_the_end(page, "CHAPTER-DONE", "notebook:run-all-cells")
+    record_property("seconds", round((page.evaluate("performance.now()") - started) / 1000))
+    assert sum("image/svg+xml" in out.get("data", {}) for out in outputs) >= 3
+    assert not any("Right." in str(out.get("data", {}).get("text/plain")) for out in outputs)
+    assert page.locator(".jp-Notebook mjx-merror, .jp-MarkdownCell details[open]").count() == 0
+
+    folded = [cell["source"] for cell in cells if cell["source"].startswith("<details>")]
+    assert len(folded) >= 4
+    page.evaluate(f"() => {{ {NOTEBOOK}.content.activeCellIndex = {len(cells)} }}")
+    append(page, *re.findall(r"```python\n(.*?)```", "".join(folded), re.DOTALL))
+    run_to_the_end(page, "SOLUTIONS-DONE", "notebook:run-all-below")
+
+
+def test_edits_are_kept_and_can_be_downloaded_and_undone(context, base):
+    chapter = chapters()[0]
+    page = launch(context, base, chapter)
+    append(page, "my_own = 1")
+    page.evaluate(f"{NOTEBOOK}.context.save()")
+    page.close()
+
+    page = launch(context, base, chapter)
+    with page.expect_download() as download:
+        page.get_by_role("menuitem", name="File").click()
+        page.get_by_role("menuitem", name="Download", exact=True).click()
+    assert "my_own = 1" in download.value.path().read_text("utf-8")
+
+    page.evaluate(f"() => {NOTEBOOK}.dispose()")
+    listed = page.locator(".jp-DirListing-item", has_text=chapter.name)
+    listed.click(button="right")
+    page.get_by_role("menuitem", name="Delete").click()
+    page.locator(".jp-Dialog").get_by_role("button", name="Delete").click()
+    page.wait_for_function(
+        f"jupyterapp.serviceManager.contents.get('{chapter.name}', {{content: true}})"
+        ".then(file => !JSON.stringify(file.content).includes('my_own'))"
+    )
+    listed.dblclick()
+    page.wait_for_function(f"{NOTEBOOK}?.model?.cells.length > 20")
+    assert "my_own" not in page.evaluate(f"{NOTEBOOK}.model.toString()")

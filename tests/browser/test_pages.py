@@ -1,0 +1,94 @@
+"""The static pages, as a reader meets them."""
+
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from pypdf import PdfReader
+
+from publishing import ROOT, SITE
+from publishing.labels import chapters, labels, title_of
+from publishing.pdf import write_pdf
+
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
+PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+EXPLORERS = ["migration", "root", "momentum", "basins", "gap"]
+
+
+def visit(context, address, **size):
+    page, faults = context.new_page(), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda reply: reply.status < 400 or faults.append(reply.url))
+    if size:
+        page.set_viewport_size(size)
+    page.goto(address)
+    page.evaluate("Promise.resolve(window.MathJax?.startup?.promise).then(() => {})")
+    assert faults == []
+    return page
+
+
+def address_of(base, source):
+    return base + source.relative_to(ROOT).with_suffix(".html").as_posix()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_reads_on_a_phone_in_light_and_dark(context, base, name):
+    page = visit(context, f"{base}{name}.html", width=360, height=740)
+    article = page.locator("article.bd-article")
+    article.evaluate(
+        "all => all.querySelectorAll('details, .toggle-hidden').forEach("
+        "part => { part.open = true; part.classList.remove('toggle-hidden') })"
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert article.locator("mjx-merror, mjx-mtext[style*='color: red']").count() == 0
+    assert article.locator(".math:not(:has(mjx-container))").count() == 0
+    alts = article.locator("img").evaluate_all("images => images.map(image => image.alt)")
+    assert [alt for alt in alts if len(alt.split()) < 8] == []
+
+    for theme, only in (("light", {}), ("dark", {"runOnly": ["color-contrast"]})):
+        page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        page.wait_for_timeout(600)  # colours fade from one theme to the other
+        found = Axe().run(page, "article.bd-article", {"resultTypes": ["violations"], **only})
+        assert [
+            (theme, fault["id"], node["html"][:100], node["failureSummary"])
+            for fault in found.response["violations"]
+            for node in fault["nodes"][:3]
+            if node["impact"] in ("serious", "critical")
+        ] == []
+
+
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_an_explorer_moves_by_keyboard_and_prints_one_picture(context, base, name):
+    page = visit(context, address_of(base, labels()[f"fig-explore-{name}"].source))
+    figure = page.locator(f"#fig-explore-{name}")
+    slider, shown = figure.get_by_role("slider"), figure.locator(".frame:visible")
+    seen = []
+    for key in ("Home", "ArrowRight", "End"):
+        slider.press(key)
+        assert slider.get_attribute("aria-valuetext") == shown.text_content()
+        assert shown.locator("img").evaluate("image => image.naturalWidth") > 300
+        result = shown.locator("p").evaluate("line => line.lastChild.textContent")
+        seen += [result, shown.locator("img").get_attribute("src")]
+    assert len(set(seen)) == 6
+    page.emulate_media(media="print")
+    assert (slider.count(), shown.count()) == (0, 1)
+
+
+def test_search_leads_to_the_chapter(context, base):
+    page = visit(context, f"{base}search.html?q=Pfaffian")
+    page.locator("#search-results").get_by_role("link", name="Odd and even").first.click()
+    page.wait_for_url("**/15-odd-and-even.html*")
+
+
+def test_the_pdf_has_every_chapter_where_its_contents_say(tmp_path):
+    # In a process of its own, since Playwright cannot be started twice in one.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        path = pool.submit(write_pdf, SITE, tmp_path / "book.pdf").result()
+    pages = PdfReader(path).pages
+    contents = " ".join(pages[1].extract_text().split())
+    for chapter in chapters():
+        number = int(contents.split(title_of(chapter))[-1].split()[0])
+        assert title_of(chapter) in " ".join(pages[number - 1].extract_text().split())[:80]
+    assert "Solution to" in "".join(page.extract_text() for page in pages[8:30])

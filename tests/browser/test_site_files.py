@@ -1,0 +1,42 @@
+"""The built site's files."""
+
+import html
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from publishing import ROOT, SITE, lite
+from publishing.copies import reader_copy
+from publishing.labels import chapters, labels
+
+
+def test_no_link_is_dead():
+    subprocess.run([sys.executable, ROOT / ".ci/check_site.py", SITE], check=True)
+
+
+@pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
+def test_the_download_is_the_readers_copy_and_is_numbered_like_the_page(chapter):
+    name = chapter.relative_to(ROOT)
+    download = json.loads((SITE / "_sources" / name).read_text("utf-8"))
+    expected = [cell.source for cell in reader_copy(chapter, "download").cells]
+    assert ["".join(cell["source"]) for cell in download["cells"]] == expected
+
+    page = html.unescape((SITE / name).with_suffix(".html").read_text("utf-8"))
+    on_page = re.findall(
+        r'id="(?:equation-)?([\w-]+)"(?:(?! id=").)*?class="(?:eqno|caption-number)">([^<]+?) ?<',
+        page,
+        re.DOTALL,
+    )
+    ours = {key: one.text for key, one in labels().items() if one.source == chapter}
+    assert {key: text for key, text in ours.items() if key[:3] != "ch-"}.items() <= set(on_page)
+
+
+def test_readers_get_pyodide_from_its_cdn_in_the_version_that_was_tested(tmp_path):
+    lite.build(tmp_path / "lite", None)
+    assert lite.CDN in (tmp_path / "lite/jupyter-lite.json").read_text("utf-8")
+    assert not list(tmp_path.rglob("*.wasm"))
+    tested = json.loads((SITE / "lite/static/pyodide/pyodide-lock.json").read_text("utf-8"))
+    assert tested["info"]["version"] == lite.PYODIDE_VERSION
