@@ -32,8 +32,9 @@ _IN_THE_BROWSER = """\
 > **This chapter is running in your browser.** Choose *Run ▸ Run All Cells*, or press Shift+Enter
 > in one cell after another. Python has to be fetched first, so the first cells can take a minute.
 >
-> Your edits stay in this browser and go nowhere else. *File ▸ Download* saves a copy. To get the
-> original back, close the notebook's tab, delete it in the file list, and open it again."""
+> Your edits stay in this browser and go nowhere else. To keep a copy, save the notebook,
+> right-click it in the file list and choose *Download*. To get the original back, close its tab,
+> choose *Delete* in the same menu, and open it again."""
 _INSTALL = "# Loads mrlib and its libraries into the browser.\n%pip install -q mrlib"
 
 

@@ -16,10 +16,10 @@ from publishing import ROOT, Unable
 from publishing.chromium import chromium
 from publishing.serving import serving
 
-# What only makes sense on a screen. Folded plotting code is left out, but folded tables are opened.
+# What only makes sense on a screen, and the full lists of figures checked, which run to pages.
 _LEFT_OUT = (
     ".headerlink, .launch, .toctree-wrapper, .sd-container-fluid, details.hide, script, "
-    ".explorer input, .explorer [hidden]"
+    ".explorer input, .explorer [hidden], .printed-check details"
 )
 _WIDE = "mjx-container[display], .cell_output mjx-container, table"
 _FIT = """(wide) => {

@@ -9,4 +9,7 @@ addEventListener("load", async () => {
     }
   });
   document.querySelectorAll(boxes).forEach((box) => watcher.observe(box));
+
+  // docutils gives the bibliography's entries a role that screen readers no longer know.
+  document.querySelectorAll("[role=doc-biblioentry]").forEach((entry) => (entry.role = "listitem"));
 });

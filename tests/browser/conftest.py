@@ -1,5 +1,7 @@
 """The built site in Chromium, under a base path, with every request to another host refused."""
 
+from urllib.parse import urljoin
+
 import pytest
 
 from publishing import SITE
@@ -32,4 +34,4 @@ def context(browser, base):
     )
     yield fresh
     fresh.close()
-    assert outside == []
+    assert set(outside) <= {urljoin(base, "/favicon.ico")}  # the browser's own idea

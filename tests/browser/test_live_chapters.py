@@ -59,7 +59,7 @@ def test_a_chapter_and_its_solutions_run_to_the_end(context, base, chapter, reco
 
     folded = [cell["source"] for cell in cells if cell["source"].startswith("<details>")]
     assert len(folded) >= 4
-    page.evaluate(f"() => {{ {NOTEBOOK}.content.activeCellIndex = {len(cells)} }}")
+    page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {len(cells)}")
     append(page, *re.findall(r"```python\n(.*?)```", "".join(folded), re.DOTALL))
     run_to_the_end(page, "SOLUTIONS-DONE", "notebook:run-all-below")
 
@@ -72,13 +72,13 @@ def test_edits_are_kept_and_can_be_downloaded_and_undone(context, base):
     page.close()
 
     page = launch(context, base, chapter)
+    listed = page.locator(".jp-DirListing-item", has_text=chapter.name)
     with page.expect_download() as download:
-        page.get_by_role("menuitem", name="File").click()
+        listed.click(button="right")
         page.get_by_role("menuitem", name="Download", exact=True).click()
     assert "my_own = 1" in download.value.path().read_text("utf-8")
 
     page.evaluate(f"() => {NOTEBOOK}.dispose()")
-    listed = page.locator(".jp-DirListing-item", has_text=chapter.name)
     listed.click(button="right")
     page.get_by_role("menuitem", name="Delete").click()
     page.locator(".jp-Dialog").get_by_role("button", name="Delete").click()

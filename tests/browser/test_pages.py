@@ -51,12 +51,13 @@ def test_a_page_reads_on_a_phone_in_light_and_dark(context, base, name):
         page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
         page.wait_for_timeout(600)  # colours fade from one theme to the other
         found = Axe().run(page, "article.bd-article", {"resultTypes": ["violations"], **only})
-        assert [
-            (theme, fault["id"], node["html"][:100], node["failureSummary"])
+        serious = [
+            f"{theme}: {node['html'][:100]}: {node['failureSummary']}"
             for fault in found.response["violations"]
             for node in fault["nodes"][:3]
             if node["impact"] in ("serious", "critical")
-        ] == []
+        ]
+        assert not serious, "\n".join(serious)
 
 
 @pytest.mark.parametrize("name", EXPLORERS)
