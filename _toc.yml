@@ -35,10 +35,15 @@ parts:
     chapters:
       - file: book/part-4/17-births-times-expectancy
       - file: book/part-4/18-constant-world
+  - caption: Putting it to work
+    numbered: 2
+    chapters:
+      - file: book/part-5/19-own-regions
   - caption: Reference
     chapters:
       - file: book/back/papers-checked
       - file: book/back/for-instructors
       - file: book/back/commands
+      - file: book/back/formats
       - file: book/back/reference
       - file: book/back/bibliography

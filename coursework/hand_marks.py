@@ -18,7 +18,7 @@ def read_sheet(path: Path, points: Mapping[str, float]) -> Sheet:
     if not path.exists():
         return {}
     with blaming(path):
-        table = read_table(path)
+        table = read_table(path, notes=False)
         names = [text_of(name) for name in table.columns]
         names = [name.lower() if name.lower() in COLUMNS else name for name in names]
         check_header(names, COLUMNS, listing(COLUMNS))

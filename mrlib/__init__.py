@@ -10,9 +10,10 @@ from mrlib.ages.maternity import NetMaternity, net_maternity
 from mrlib.ages.model_systems import model_system
 from mrlib.ages.momentum import approximate_momentum
 from mrlib.ages.offspring import DiscountedOffspring, discounted_offspring
-from mrlib.ages.projection import Projection, project
+from mrlib.ages.projection import Projection, compare, project
 from mrlib.ages.renewal import Renewal, renew
 from mrlib.ages.rogers_castro import RogersCastro
+from mrlib.ages.scenarios import Scenario
 from mrlib.ages.schedules import model_fertility, model_mortality
 from mrlib.ages.sensitivity import (
     Effects,
@@ -27,7 +28,17 @@ from mrlib.ages.stationary import ZeroGrowth, replacement_factors, zero_growth
 from mrlib.ages.system import System
 from mrlib.ages.value import ReproductiveValue, reproductive_value
 from mrlib.errors import AssumptionWarning, InputError, NoStableStateError
-from mrlib.files.reading import example, example_countries, example_flows, read, read_flows
+from mrlib.files.exports import write_tables
+from mrlib.files.reading import (
+    example,
+    example_countries,
+    example_flows,
+    read,
+    read_flows,
+    read_scenario,
+)
+from mrlib.files.reports import write_report
+from mrlib.files.template import write_template
 from mrlib.flows.fixed_points import Equilibrium, fixed_points
 from mrlib.flows.gravity import GravityModel
 from mrlib.flows.linear import LinearModel
@@ -71,6 +82,7 @@ __all__ = [
     "Renewal",
     "ReproductiveValue",
     "RogersCastro",
+    "Scenario",
     "Sensitivity",
     "Spectrum",
     "StablePopulation",
@@ -82,6 +94,7 @@ __all__ = [
     "ZeroGrowth",
     "analyze",
     "approximate_momentum",
+    "compare",
     "crude_rates",
     "decompose_rate",
     "discounted_offspring",
@@ -101,11 +114,15 @@ __all__ = [
     "rate_sensitivity",
     "read",
     "read_flows",
+    "read_scenario",
     "renew",
     "replacement_factors",
     "reproductive_value",
     "share_sensitivity",
     "spectrum",
     "stable_population",
+    "write_report",
+    "write_tables",
+    "write_template",
     "zero_growth",
 ]

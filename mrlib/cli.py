@@ -2,8 +2,8 @@
 
 import argparse
 import io
-import json
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,15 +13,11 @@ from typing import get_args
 import mrlib
 from mrlib.ages.growth import OpenGroup
 from mrlib.ages.transitions import Method
+from mrlib.commands import analyze, equilibria, project
 from mrlib.errors import AssumptionWarning, InputError
-from mrlib.files.reading import blaming, read_every_sex
-from mrlib.files.writing import replacing, write_projections
 from mrlib.flows.search import MOST_REGIONS
-from mrlib.show.progress import progress_meter
-from mrlib.show.text import describe, describe_equilibria
 
-_EXAMPLE = "Slovenia and the rest of Yugoslavia, females, 1961"
-_TABLE = "CSV file or workbook with columns region, age, population, births, deaths, to_<Region>..."
+_TABLE = "a counts table, or a folder or workbook of tidy tables; see `mrlib template`"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -37,6 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"mrlib: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("mrlib: the computer ran out of memory. Merge regions or ages.", file=sys.stderr)
+        return 2
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
@@ -46,66 +45,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _analyze(options: argparse.Namespace) -> None:
-    if options.path is not None:
-        system = mrlib.read(options.path, sex=options.sex)
-    elif options.sex == "male":
-        raise InputError(f"the example is {_EXAMPLE}. Give a file that has males.")
-    else:
-        system = mrlib.example("yugoslavia")
-    source = options.path or f"Example: {_EXAMPLE}"
-    with blaming(source):
-        result = mrlib.analyze(system, method=options.method, open_group=options.open_group)
-    if options.json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-    else:
-        print(source, describe(result), sep="\n")
-
-
-def _project(options: argparse.Namespace) -> None:
-    path, output = options.path, options.output
-    systems = [mrlib.read(path, sex=options.sex)] if options.sex else read_every_sex(path)
-    if output and output.exists() and output.samefile(path):
-        raise InputError(f"{output}: this is the input file. Give --output another name.")
-    with blaming(path):
-        projections = {
-            system.sex: mrlib.project(
-                system,
-                options.years,
-                start=options.start,
-                method=options.method,
-                open_group=options.open_group,
-            )
-            for system in systems
-        }
-    if output:
-        with replacing(output) as stream:
-            write_projections(projections, stream)
-    else:
-        write_projections(projections, sys.stdout)
-
-
-def _equilibria(options: argparse.Namespace) -> None:
-    flows = mrlib.read_flows(options.path, natural_increase=options.natural_increase)
-    with blaming(options.path), progress_meter(sys.stderr) as progress:
-        found = mrlib.equilibria(
-            mrlib.GravityModel.from_flows(flows),
-            by_projection=options.by_projection,
-            progress=progress,
-        )
-    if not options.json:
-        print(options.path, describe_equilibria(flows, found), sep="\n")
-        return
-    listed = [
-        {
-            "shares": dict(zip(flows.regions, one.shares.tolist(), strict=True)),
-            "growth_ratio": one.growth_ratio,
-            "stable": one.stable,
-        }
-        for one in found
-    ]
-    result = {"regions": flows.regions, "equilibria": listed, "complete": not options.by_projection}
-    print(json.dumps(result, indent=2, allow_nan=False))
+def _template(options: argparse.Namespace) -> None:
+    mrlib.write_template(options.path, transitions=options.transitions)
+    print(f"Wrote invented counts to {options.path}. Put your own in their place, and run:")
+    print(f"  mrlib analyze {shlex.quote(options.path)} --report report.html")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -114,22 +57,43 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", required=True)
 
     about = "life expectancy, net reproduction, stable growth, reproductive value and momentum"
-    analyze = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
-    analyze.set_defaults(run=_analyze)
-    analyze.add_argument("path", nargs="?", help=f"{_TABLE} (default: {_EXAMPLE})")
-    analyze.add_argument("--json", action="store_true", help="print one JSON object")
+    analysis = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
+    analysis.set_defaults(run=analyze.run)
+    analysis.add_argument("path", nargs="?", help=f"{_TABLE} (default: {analyze.EXAMPLE})")
+    analysis.add_argument("--json", action="store_true", help="print one JSON object")
+    analysis.add_argument("--report", type=Path, metavar="FILE", help="also write a web page")
+    analysis.add_argument(
+        "--tables", type=Path, metavar="PATH", help="also write an .xlsx file, or a folder of CSV"
+    )
 
     about = "the population by year, region and age, as CSV"
-    project = commands.add_parser("project", help=about, description=about, allow_abbrev=False)
-    project.set_defaults(run=_project)
-    project.add_argument("path", help=_TABLE)
-    project.add_argument("--years", type=float, required=True, help="a multiple of the age step")
-    project.add_argument("--start", type=float, default=0, help="year of the counts (default: 0)")
-    project.add_argument("--output", type=Path, help="file to write (default: standard output)")
+    future = commands.add_parser("project", help=about, description=about, allow_abbrev=False)
+    future.set_defaults(run=project.run)
+    future.add_argument("path", help=_TABLE)
+    future.add_argument("--years", type=float, required=True, help="a multiple of the age step")
+    future.add_argument("--start", type=float, default=0, help="year of the counts (default: 0)")
+    future.add_argument("--output", type=Path, help="CSV or .xlsx file (default: standard output)")
+    future.add_argument(
+        "--scenario", action="append", default=[], metavar="FILE", help="TOML; may be repeated"
+    )
+    instead = future.add_mutually_exclusive_group()
+    instead.add_argument("--components", action="store_true", help="write births, deaths and moves")
+    instead.add_argument("--compare", action="store_true", help="write totals by scenario")
+
+    about = "write a small invented example to put your own counts in"
+    template = commands.add_parser("template", help=about, description=about, allow_abbrev=False)
+    template.set_defaults(run=_template)
+    template.add_argument(
+        "path",
+        nargs="?",
+        default="my-regions",
+        help="a new folder, .xlsx or .csv (default: my-regions)",
+    )
+    template.add_argument("--transitions", action="store_true", help="a census in place of moves")
 
     about = "where the gravity model of migration can come to rest"
     search = commands.add_parser("equilibria", help=about, description=about, allow_abbrev=False)
-    search.set_defaults(run=_equilibria)
+    search.set_defaults(run=equilibria.run)
     search.add_argument("path", help="origin, destination, persons: one period, stayers included")
     search.add_argument(
         "--natural-increase", metavar="FILE", help="region, rate: per person per period"
@@ -141,9 +105,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     search.add_argument("--json", action="store_true", help="print one JSON object")
 
-    for command, default in ((analyze, "female"), (project, "both")):
+    for command, default in ((analysis, "female"), (future, "both")):
         command.add_argument(
             "--sex", choices=["female", "male"], help=f"if the table has both (default: {default})"
+        )
+        command.add_argument(
+            "--sex-ratio", type=float, metavar="R", help="births are totals, with R boys per girl"
+        )
+        command.add_argument(
+            "--interval", type=float, metavar="YEARS", help="the time that transitions span"
         )
         command.add_argument(
             "--method",
@@ -157,5 +127,10 @@ def _parser() -> argparse.ArgumentParser:
             default="carry",
             help="carry the oldest group forward, or refill it from the one below as the "
             "original papers do (default: carry)",
+        )
+    for command in (analysis, future, search):
+        command.add_argument("--encoding", help="the code page of text that is not Unicode")
+        command.add_argument(
+            "--decimal", metavar="{point,comma}", help="the decimal mark, where it is in doubt"
         )
     return parser

@@ -1,9 +1,13 @@
 """The errors and the warning that mrlib raises on purpose."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _MOST_LISTED = 10
+_MOST_FAULTS = 50
+_NOTES: ContextVar[tuple[list[str], ...]] = ContextVar("notes", default=())
 
 
 class InputError(ValueError):
@@ -20,7 +24,21 @@ class AssumptionWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue an `AssumptionWarning`."""
-    warnings.warn(message, AssumptionWarning, stacklevel=3)
+    if not any(message in notes for notes in _NOTES.get()):
+        warnings.warn(message, AssumptionWarning, stacklevel=3)
+    for notes in _NOTES.get():
+        notes += [message] * (message not in notes)
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """A list that gathers the warnings issued inside, each of which is then issued only once."""
+    notes: list[str] = []
+    token = _NOTES.set((*_NOTES.get(), notes))
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
 
 
 def refuse(faults: Sequence[str]) -> None:
@@ -28,9 +46,9 @@ def refuse(faults: Sequence[str]) -> None:
     if len(faults) == 1:
         raise InputError(faults[0])
     if faults:
-        lines = [f"  - {fault}" for fault in faults[:_MOST_LISTED]]
-        if len(faults) > _MOST_LISTED:
-            lines.append(f"  and {len(faults) - _MOST_LISTED} more")
+        lines = [f"  - {fault}" for fault in faults[:_MOST_FAULTS]]
+        if len(faults) > _MOST_FAULTS:
+            lines.append(f"  and {len(faults) - _MOST_FAULTS} more")
         raise InputError("\n".join([f"{len(faults)} faults:", *lines]))
 
 

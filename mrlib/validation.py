@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from mrlib.errors import InputError, listing, refuse
 from mrlib.labelled import Array
+from mrlib.limits import MOST_STEPS
 
-_MOST_STEPS = 100_000
 _FASTEST_GROWTH = 0.5
 
 
@@ -199,8 +199,8 @@ def checked_years(years: float, step: float, start: float) -> tuple[float, ...]:
     """The dates from `start` to `years` later, a whole number of steps apart."""
     if not np.isfinite(start):
         raise InputError(f"start is {start:g}. Give a year.")
-    if not 0 <= years <= _MOST_STEPS * step:
-        raise InputError(f"years is {years:g}. Give a number from 0 to {_MOST_STEPS * step:,g}.")
+    if not 0 <= years <= MOST_STEPS * step:
+        raise InputError(f"years is {years:g}. Give a number from 0 to {MOST_STEPS * step:,g}.")
     steps = years / step
     if abs(steps - round(steps)) > 1e-6:
         raise InputError(

@@ -3,6 +3,7 @@ import pytest
 from support import ROOT, YUGOSLAVIA
 
 import mrlib
+from mrlib.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -30,3 +31,27 @@ def two_sexes(counts):
         population=counts.population * 0.9, births=counts.births * 1.05, deaths=counts.deaths * 1.2
     )
     return pd.concat([males.assign(sex="male"), counts.assign(sex="female")], ignore_index=True)
+
+
+@pytest.fixture
+def run(capsys):
+    """The command, giving its status, output and errors."""
+
+    def command(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    """The template's tidy folder. Tests must not change it."""
+    mrlib.write_template(folder := tmp_path_factory.mktemp("template"))
+    return folder
+
+
+@pytest.fixture
+def tidy(template):
+    """The template's tables, by kind."""
+    return {path.stem: pd.read_csv(path) for path in template.glob("*.csv")}

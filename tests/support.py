@@ -88,3 +88,16 @@ def gravity_steps(model, shares, steps):
         shares = (stay + increase) * shares + shares * (((1 - stay) * shares / choice) @ pull.T)
         shares = np.maximum(shares / shares.sum(axis=-1, keepdims=True), 1e-200)
     return shares
+
+
+def assert_same_system(system, expected, rtol=1e-12):
+    assert (system.regions, system.ages) == (expected.regions, expected.ages)
+    for name in ("population", "fertility", "mortality", "migration"):
+        np.testing.assert_allclose(getattr(system, name), getattr(expected, name), rtol=rtol)
+
+
+def save(tables, folder, **options):
+    folder.mkdir(exist_ok=True)
+    for kind, table in tables.items():
+        table.to_csv(folder / f"{kind}.csv", index=False, **options)
+    return folder

@@ -9,16 +9,6 @@ import pytest
 from support import YUGOSLAVIA, invented_flows
 
 import mrlib
-from mrlib.cli import main
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments):
-        status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
-
-    return command
 
 
 def test_analyze_gives_willekens_results(run, shared):
@@ -87,11 +77,11 @@ def test_warnings_stay_out_of_the_json(run, tmp_path, counts):
 def test_faults_end_with_status_2_one_message_and_no_file(run, tmp_path, counts):
     good, bad, out = tmp_path / "good.csv", tmp_path / "bad.csv", tmp_path / "out.csv"
     counts.to_csv(good, index=False)
-    counts.assign(**{"to_Slovenia": 0}).to_csv(bad, index=False)
+    counts.assign(births=0).to_csv(bad, index=False)
     for arguments, message in (
         (["analyze", tmp_path / "absent.csv"], "absent.csv: cannot be opened"),
         (["analyze", tmp_path], "is a folder"),
-        (["analyze", bad, "--json"], "bad.csv: there is no unique stable state"),
+        (["analyze", bad, "--json"], "bad.csv: no line of descent continues"),
         (["project", good, "--years", 7, "--output", out], "Use 5 or 10"),
         (["project", good, "--years", 5, "--output", good], "this is the input file"),
         (["project", good, "--years", 5, "--output", out / "x.csv"], "cannot be written"),

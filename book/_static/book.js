@@ -1,8 +1,8 @@
-// Whatever scrolls sideways must be within reach of the keyboard. The theme sees to code and to
-// tables in the text, but not to formulas, or to tables inside a cell's output.
+// Whatever scrolls sideways must be within reach of the keyboard. The theme misses formulas,
+// tables inside a cell's output, and code that starts folded.
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
-  const boxes = "div.math, .math mjx-container, .cell_output .output, dl.py > *";
+  const boxes = "pre, div.math, .math mjx-container, .cell_output .output, dl.py > *";
   const watcher = new ResizeObserver((entries) => {
     for (const { target } of entries) {
       if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;

@@ -13,7 +13,7 @@ from mrlib.ages.stationary import ZeroGrowth, zero_growth_given
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.value import ReproductiveValue
-from mrlib.errors import listing
+from mrlib.errors import listing, noting
 from mrlib.labelled import Array
 
 _KEYS = (
@@ -28,6 +28,8 @@ _KEYS = (
     "stable_equivalent",
     "reproductive_value",
     "momentum",
+    "births_used",
+    "assumptions",
 )
 
 
@@ -49,6 +51,8 @@ class Analysis:
         Its :class:`~mrlib.ReproductiveValue`; for such males, their mothers'.
     zero_growth
         Its :class:`~mrlib.ZeroGrowth`, with all fertility scaled by one factor.
+    assumptions
+        Every warning that was issued in reading the system and in analysing it.
     """
 
     system: System
@@ -57,6 +61,9 @@ class Analysis:
     stable: StablePopulation
     value: ReproductiveValue
     zero_growth: ZeroGrowth
+    assumptions: list[str]
+    _method: Method
+    _open_group: OpenGroup
 
     @property
     def regions(self) -> list[str]:
@@ -67,6 +74,11 @@ class Analysis:
     def sex(self) -> str | None:
         """``"female"``, ``"male"``, or None where the data do not say."""
         return self.system.sex
+
+    @property
+    def births_used(self) -> str:
+        """Which births the fertility counts, in words."""
+        return self.system.births_used or "as given, and taken to be of the population's own sex"
 
     @property
     def age_step(self) -> float:
@@ -137,7 +149,8 @@ def analyze(
 ) -> Analysis:
     """Life expectancy, net reproduction, stable growth, reproductive value and momentum.
 
-    See :func:`~mrlib.growth_model` for the options.
+    If some regions are cut off, or nobody enters them, this warns and gives the long run from the
+    actual population. See :func:`~mrlib.growth_model` for the options.
 
     Examples
     --------
@@ -146,18 +159,25 @@ def analyze(
     >>> round(result.life_expectancy["Slovenia"]["Rest of Yugoslavia"], 2)
     7.58
     """
-    table = life_table(system, method=method)
-    if system.mothers:
-        maternity = net_maternity(system.mothers, method=method)
-    else:
-        maternity = NetMaternity.from_life_table(table, system.fertility)
-    stable, value = stable_and_value(system, table, open_group, method)
-    note_single_fertile_age((system.mothers or system).fertility, system.ages)
+    with noting() as notes:
+        table = life_table(system, method=method)
+        if system.mothers:
+            maternity = net_maternity(system.mothers, method=method)
+        else:
+            maternity = NetMaternity.from_life_table(table, system.fertility)
+        stable, value = stable_and_value(system, table, open_group, method, lenient=True)
+        note_single_fertile_age((system.mothers or system).fertility, system.ages)
+        end = zero_growth_given(
+            system, table, maternity, "common", open_group, method, lenient=True
+        )
     return Analysis(
         system=system,
         life_table=table,
         net_maternity=maternity,
         stable=stable,
         value=value,
-        zero_growth=zero_growth_given(system, table, maternity, "common", open_group, method),
+        zero_growth=end,
+        assumptions=[*system.assumptions, *notes],
+        _method=method,
+        _open_group=open_group,
     )

@@ -18,24 +18,41 @@ def renewing_regions(links: Mask, regions: Sequence[str]) -> Mask:
     ``links[i, j]`` says that someone born in j can have a child in i. Regions outside the group
     take no part in setting the growth rate. Two such groups would each set their own.
     """
-    if links.all():
-        return np.ones(len(regions), dtype=bool)
-    _, group = connected_components(links, connection="strong")
-    closing = (links & (group[:, None] == group)).any(axis=0)
-    members = sorted((group == g for g in set(group[closing])), key=np.count_nonzero)
+    members = renewing_groups(links)
     if not members:
         raise NoStableStateError(
             f"no line of descent continues in {listing(regions)}, so the population dies out "
             "and has no growth rate. Check that the births are there."
         )
     if len(members) > 1:
-        faults = [_separation(links, group, regions) for group in members[:-1]]
+        faults = separations(links, members, regions)
         raise NoStableStateError(
             f"there is no unique stable state: {listing(faults)}. The long run then depends on "
             "where people start. Analyse the parts separately, merge regions, or add the "
-            "missing migration. A life table and a projection can still be made."
+            "missing migration. `analyze` gives the long run from the actual population."
         )
     return np.asarray(members[0])
+
+
+def renewing_groups(links: Mask) -> list[Mask]:
+    """Every group of regions whose births lead back to one another, the largest last."""
+    if links.all():
+        return [np.ones(len(links), dtype=bool)]
+    _, group = connected_components(links, connection="strong")
+    closing = (links & (group[:, None] == group)).any(axis=0)
+    return sorted((group == g for g in set(group[closing])), key=np.count_nonzero)
+
+
+def reached_from(group: Mask, links: Mask) -> Mask:
+    """The group, and every region in which it can have descendants."""
+    while ((wider := group | links[:, group].any(axis=1)) != group).any():
+        group = wider
+    return group
+
+
+def separations(links: Mask, groups: Sequence[Mask], regions: Sequence[str]) -> list[str]:
+    """How each renewing group but the last is parted from the rest."""
+    return [_separation(links, group, regions) for group in groups[:-1]]
 
 
 def _separation(links: Mask, group: Mask, regions: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array, Labelled, read_only
+from mrlib.limits import analysis_bytes, check_memory
 from mrlib.validation import checked_ages, checked_array, checked_choice, checked_regions
 
 OpenGroup: TypeAlias = Literal["carry", "refill"]
@@ -135,13 +136,23 @@ class GrowthModel(Labelled):
         """Births during one step, by region of birth."""
         return np.asarray(np.einsum("xij,xj->i", self.births, population))
 
-    def _survivors_of(self, population: Array) -> Array:
-        """The population one step later, leaving its first age group empty."""
+    def _advance(self, population: Array) -> tuple[Array, Array]:
+        """The population one step later, and each region's births, deaths, moves in and out."""
+        born = self._born_to(population)
         moved = np.einsum("xij,xj->xi", self.survivorship, population)
-        survivors = np.zeros_like(population)
-        survivors[1:] = moved[:-1]
-        survivors[-1] += moved[-1]
-        return survivors
+        later = np.concatenate([[self.newborn_survival @ born], moved[:-1]])
+        later[-1] += moved[-1]
+        entrants = np.concatenate([[born], population])
+        stayed, survived = ((share * entrants).sum(axis=0) for share in self._fates)
+        # Those who arrive, and those who leave, can come out a rounding error below zero.
+        arrived, left = np.maximum([later.sum(axis=0) - stayed, survived - stayed], 0)
+        return later, np.array([born, entrants.sum(axis=0) - survived, arrived, left])
+
+    @cached_property
+    def _fates(self) -> tuple[Array, Array]:
+        """The shares of the newborn and of each age group who stay, and who survive anywhere."""
+        blocks = [self.newborn_survival, *self.survivorship]
+        return np.array([b.diagonal() for b in blocks]), np.array([b.sum(axis=0) for b in blocks])
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         totals = {
@@ -193,6 +204,11 @@ def model_and_population(
     if system.mothers is None:
         model = GrowthModel.from_life_table(table, system.fertility, open_group=open_group)
         return model, system.population
+    check_memory(
+        4 * analysis_bytes(len(system.regions), len(system.ages)),
+        "the males, who are carried along with their mothers,",
+        "Ask for --sex female",
+    )
     women = growth_model(system.mothers, method=method, open_group=open_group)
     sons = _births(system.fertility, women.survivorship, system.step)
     men, nothing = _closed_survivorship(table, open_group), np.zeros_like(sons)

@@ -1,21 +1,30 @@
-"""A population carried forward under fixed rates (Rogers and Ledent 1975, equations 5 and 6)."""
+"""A population carried forward step by step (Rogers and Ledent 1975, equations 5 and 6)."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mrlib.ages.courses import Step, steps_under
 from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
 from mrlib.ages.life_tables import life_table
-from mrlib.ages.system import System
+from mrlib.ages.scenarios import Scenario
+from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
-from mrlib.errors import InputError
+from mrlib.errors import InputError, noting, refuse, warn
 from mrlib.labelled import Array, Labelled
+from mrlib.limits import check_memory
 from mrlib.validation import checked_array, checked_years
+
+COMPONENTS = ("births", "deaths", "moves_in", "moves_out", "immigrants", "emigrants")
+FIXED_RATES = "fixed rates"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,6 +47,7 @@ class Projection(Labelled):
     years: tuple[float, ...]
     population: Array
     births: Array
+    _changes: Array  # [step, component, region]
 
     _axes: ClassVar = {
         "population": ("year", "age", "region"),
@@ -53,22 +63,7 @@ class Projection(Labelled):
         """Project `population`, ``[age, region]``, for a whole number of age steps."""
         dates = checked_years(years, model.step, start)
         first = checked_array("population", population, model.regions, model.ages)
-        people = np.empty((len(dates), *first.shape))
-        births = np.empty((len(dates) - 1, len(model.regions)))
-        people[0] = first
-        with np.errstate(over="ignore", invalid="ignore"):
-            for t in range(len(births)):
-                births[t] = model._born_to(people[t])
-                people[t + 1] = model._survivors_of(people[t])
-                people[t + 1, 0] = model.newborn_survival @ births[t]
-                if not np.isfinite(people[t + 1].sum()):
-                    raise InputError(
-                        f"after {t * model.step:g} years the population outgrows the largest "
-                        "number that a computer holds. Ask for fewer years."
-                    )
-        return cls(
-            model.regions, model.ages, years=dates, population=people, births=births / model.step
-        )
+        return _projected(model.regions, model.ages, first, dates, repeat(Step(model)))
 
     @property
     def totals(self) -> Array:
@@ -80,6 +75,22 @@ class Projection(Labelled):
         """Each region's fraction of the whole, ``[year, region]``; NaN once nobody is left."""
         whole = self.totals.sum(axis=1, keepdims=True)
         return np.asarray(self.totals / np.where(whole > 0, whole, np.nan))
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """The change over each step, in persons, by the year when it starts and by region.
+
+        ``start + births − deaths + moves_in − moves_out + immigrants − emigrants = end``. A mover
+        is someone who ends the step in another region than she began it in, or was born in. A
+        death is counted where she began.
+        """
+        columns = {
+            "start": self.totals[:-1],
+            **dict(zip(COMPONENTS, self._changes.swapaxes(0, 1), strict=True)),
+            "end": self.totals[1:],
+        }
+        rows = pd.MultiIndex.from_product([self.years[:-1], self.regions], names=["year", "region"])
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=rows)
 
     def _labels(self, axis: str) -> tuple[float, ...] | tuple[str, ...]:
         return self.years if axis == "year" else super()._labels(axis)
@@ -93,12 +104,14 @@ def project(
     years: float,
     *,
     start: float = 0,
+    scenario: Scenario | None = None,
     method: Method = "linear",
     open_group: OpenGroup = "carry",
 ) -> Projection:
-    """Project a system for `years`, a multiple of its age step, with its rates held fixed.
+    """Project a system for `years`, a multiple of its age step, at fixed rates or by a `scenario`.
 
-    Dates count from `start`. See :func:`~mrlib.growth_model` for the other options.
+    Dates, the scenario's too, count from `start`. See :func:`~mrlib.growth_model` for the other
+    options.
 
     Examples
     --------
@@ -109,13 +122,105 @@ def project(
     >>> future.shares[-1].round(3)
     array([0.085, 0.915])
     """
-    table = life_table(system, method=method)
-    model, population = model_and_population(system, table, open_group, method)
-    result = Projection.from_model(model, population, years, start=start)
+    require_system(system)
+    if not isinstance(scenario, Scenario | None):
+        raise InputError("scenario should be a Scenario. Make one with mrlib.read_scenario.")
+    dates = checked_years(years, system.step, start)
+    with noting():  # so that a warning is not repeated at every step
+        table = life_table(system, method=method)
+        model, population = model_and_population(system, table, open_group, method)
+        steps: Iterable[Step] = repeat(Step(model))
+        if scenario:
+            steps = steps_under(scenario, system, dates, method, open_group)
+        result = _projected(model.regions, model.ages, population, dates, steps)
     own = slice(-len(system.regions), None)
     return replace(
         result,
         regions=system.regions,
         population=result.population[..., own],
         births=result.births[..., own],
+        _changes=result._changes[..., own],
     )
+
+
+def compare(
+    system: System,
+    years: float,
+    scenarios: Sequence[Scenario],
+    *,
+    start: float = 0,
+    method: Method = "linear",
+    open_group: OpenGroup = "carry",
+) -> pd.DataFrame:
+    """Totals by year and region, with a column for fixed rates and one for each scenario.
+
+    See :func:`~mrlib.project` for the options.
+    """
+    check_names(scenarios)
+    return side_by_side(
+        {
+            FIXED_RATES if one is None else one.name: project(
+                system, years, start=start, scenario=one, method=method, open_group=open_group
+            )
+            for one in (None, *scenarios)
+        }
+    )
+
+
+def side_by_side(futures: dict[str, Projection]) -> pd.DataFrame:
+    """The totals of each named projection."""
+    first = next(iter(futures.values()))
+    rows = pd.MultiIndex.from_product([first.years, first.regions], names=["year", "region"])
+    return pd.DataFrame({name: one.totals.ravel() for name, one in futures.items()}, index=rows)
+
+
+def check_names(scenarios: Sequence[Scenario]) -> None:
+    """Refuse scenarios that could not be told apart from each other, or from other columns."""
+    uses = Counter([FIXED_RATES, "year", "region", "sex", *(one.name for one in scenarios)])
+    refuse([f"the name {n!r} is taken. Give each scenario its own." for n in uses if uses[n] > 1])
+
+
+def _projected(
+    regions: tuple[str, ...],
+    ages: tuple[float, ...],
+    first: Array,
+    dates: tuple[float, ...],
+    steps: Iterable[Step],
+) -> Projection:
+    needed = 8 * len(dates) * len(regions) * (len(ages) + 10)
+    check_memory(needed, f"a projection of {len(dates) - 1:,} steps", "Ask for fewer years")
+    people = np.empty((len(dates), *first.shape))
+    changes = np.zeros((len(dates) - 1, len(COMPONENTS), len(regions)))
+    people[0], width = first, ages[1] - ages[0]
+    with np.errstate(over="ignore", invalid="ignore"):
+        for t, step in zip(range(len(changes)), steps, strict=False):
+            # Half of those who cross the border do so at each end of the step.
+            present = _after_crossings(people[t], step, changes[t, 4:])
+            present, changes[t, :4] = step.model._advance(present)
+            people[t + 1] = _after_crossings(present, step, changes[t, 4:])
+            if not np.isfinite(people[t + 1].sum()):
+                raise InputError(
+                    f"after {t * width:g} years the population outgrows the largest "
+                    "number that a computer holds. Ask for fewer years."
+                )
+    births = changes[:, 0] / width
+    return Projection(
+        regions, ages, years=dates, population=people, births=births, _changes=changes
+    )
+
+
+def _after_crossings(people: Array, step: Step, tally: Array) -> Array:
+    """The people after half a step's immigration and emigration, which are added to `tally`."""
+    if step.immigrants is None or step.emigrants is None:
+        return people
+    present = people + step.immigrants / 2
+    leaving = np.minimum(step.emigrants / 2, present)
+    if (short := leaving < step.emigrants / 2).any():
+        for j in np.flatnonzero(short.any(axis=0)):
+            youngest = step.model.ages[short[:, j].argmax()]
+            warn(
+                f"the scenario has more emigrants from {step.model.regions[j]}, age "
+                f"{youngest:g}, than there are people. Only those who are there leave."
+            )
+    tally += step.immigrants.sum(axis=0) / 2, leaving.sum(axis=0)
+    return np.asarray(present - leaving)

@@ -100,7 +100,8 @@ def renew(system: System, years: float, *, start: float = 0, method: Method = "l
     model = GrowthModel.from_life_table(table, system.fertility, open_group="refill")
     women, first = system.population, []
     for _ in system.ages:
-        first.append(model._born_to(women) / system.step)
-        women = model._survivors_of(women)
+        women, (born, *_) = model._advance(women)
+        first.append(born / system.step)
+        women[0] = 0
     maternity = NetMaternity.from_life_table(table, system.fertility)
     return Renewal.from_maternity(maternity, first, years, start=start)

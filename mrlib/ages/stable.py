@@ -16,7 +16,7 @@ from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.value import ReproductiveValue, value_given_eigenvectors
-from mrlib.errors import NoStableStateError, listing
+from mrlib.errors import NoStableStateError, listing, warn
 from mrlib.labelled import Array, Labelled
 from mrlib.validation import checked_array
 
@@ -29,6 +29,7 @@ class StablePopulation(Labelled):
 
     Make one with :func:`~mrlib.stable_population` or :meth:`from_model`. The intrinsic rates
     are per person per year (A.17), and in every region :math:`r = b - d - o + i` (A.16).
+    They and the age composition are NaN for a region that empties.
 
     Attributes
     ----------
@@ -88,7 +89,7 @@ class StablePopulation(Labelled):
     @property
     def births(self) -> Array:
         """:math:`Q = bY`, the stable equivalent births per year in each region."""
-        return self.birth_rate * self.equivalent
+        return np.nan_to_num(self.birth_rate) * self.equivalent
 
     @property
     def net_migration_rate(self) -> Array:
@@ -130,25 +131,42 @@ def stable_population(
 
 
 def stable_and_value(
-    system: System, table: LifeTable, open_group: OpenGroup, method: Method
+    system: System,
+    table: LifeTable,
+    open_group: OpenGroup,
+    method: Method,
+    *,
+    lenient: bool = False,
 ) -> tuple[StablePopulation, ReproductiveValue]:
-    """Both eigenvectors' results, for a caller that has the life table. Values are the women's."""
+    """Both eigenvectors' results, for a caller that has the life table. Values are the women's.
+
+    If `lenient`, regions that are cut off or that empty get a warning in place of a refusal.
+    """
     model, start = model_and_population(system, table, open_group, method)
-    eigen = dominant(model)
+    eigen = dominant(model, start if lenient else None)
     return (
-        _stable(model, eigen, start, system.regions),
+        _stable(model, eigen, start, system.regions, lenient),
         value_given_eigenvectors(model, eigen, start, system.regions),
     )
 
 
 def _stable(
-    model: GrowthModel, eigen: Dominant, start: Array, regions: tuple[str, ...]
+    model: GrowthModel,
+    eigen: Dominant,
+    start: Array,
+    regions: tuple[str, ...],
+    lenient: bool = False,
 ) -> StablePopulation:
     """The stable state of the last regions of `model`, which are named `regions`."""
     own = slice(-len(regions), None)
     shape = eigen.right[:, own]
     size = shape.sum(axis=0)
-    if not size.all():
+    if lenient and size.any() and not size.all():
+        warn(
+            f"in the long run {listing(np.array(regions)[size == 0])} would have a share of 0, "
+            "since no line of descent leads there from the regions that grow fastest."
+        )
+    elif not size.all():
         raise NoStableStateError(
             f"there is no stable state that includes {listing(np.array(regions)[size == 0])}: "
             "in the long run nobody is born there or moves there. Check its births and "
@@ -163,14 +181,15 @@ def _stable(
     np.fill_diagonal(flows, 0)
     # Years lived during a step per person at its start, (λ − 1)/r, which is h when λ = 1.
     log_ratio = np.log(eigen.ratio)
-    exposure = size * model.step * (np.expm1(log_ratio) / log_ratio if log_ratio else 1.0)
+    present = np.where(size > 0, size, np.nan)
+    exposure = present * model.step * (np.expm1(log_ratio) / log_ratio if log_ratio else 1.0)
     return StablePopulation(
         regions,
         model.ages,
         growth_ratio=eigen.ratio,
         population=shape * (eigen.left * start).sum(),
         shares=size / size.sum(),
-        age_composition=shape / size,
+        age_composition=shape / present,
         birth_rate=born / exposure,
         death_rate=died / exposure,
         inmigration_rate=flows.sum(axis=1) / exposure,

@@ -148,16 +148,23 @@ def zero_growth_given(
     path: Path,
     open_group: OpenGroup,
     method: Method,
+    *,
+    lenient: bool = False,
 ) -> ZeroGrowth:
     """`zero_growth`, for a caller that has the life table and the women's net maternity."""
+    scaled, factors = at_replacement(system, maternity, path)
+    stationary, _ = stable_and_value(scaled, table, open_group, method, lenient=lenient)
+    return ZeroGrowth(
+        system.regions, system.ages, factors=factors, system=scaled, stationary=stationary
+    )
+
+
+def at_replacement(system: System, maternity: NetMaternity, path: Path) -> tuple[System, Array]:
+    """The system with its fertility scaled, and the factors, given the women's net maternity."""
     # The projection counts only half of any births in the first age group.
     projected = maternity.net_reproduction - maternity.daughters[0] / 2
     factors = replacement_factors(projected, path=path, regions=system.regions)
     mothers = system.mothers and replace(
         system.mothers, fertility=factors * system.mothers.fertility
     )
-    scaled = replace(system, fertility=factors * system.fertility, mothers=mothers)
-    stationary, _ = stable_and_value(scaled, table, open_group, method)
-    return ZeroGrowth(
-        system.regions, system.ages, factors=factors, system=scaled, stationary=stationary
-    )
+    return replace(system, fertility=factors * system.fertility, mothers=mothers), factors

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mrlib.ages.counts_table import Counts, counts_by_sex
-from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.ages.estimation import note_ages_without_deaths, rates_of
+from mrlib.counts.assembly import Counts, Tables, counts_by_sex
+from mrlib.errors import InputError, listing, noting, refuse, warn
 from mrlib.labelled import Array, Labelled
+from mrlib.limits import check_size
 from mrlib.validation import (
     checked_ages,
     checked_array,
@@ -27,8 +29,9 @@ from mrlib.validation import (
 class System(Labelled):
     """One sex of a population, by age and region, with its annual rates.
 
-    Make one with :func:`~mrlib.read`, :meth:`from_frame`, :meth:`from_counts` or
-    :meth:`from_rates`. Nobody enters or leaves the system except by birth and death.
+    Make one with :func:`~mrlib.read`, :meth:`from_frame`, :meth:`from_tables`,
+    :meth:`from_counts` or :meth:`from_rates`. Nobody enters or leaves the system except by birth
+    and death.
 
     Attributes
     ----------
@@ -48,6 +51,10 @@ class System(Labelled):
         ``"female"``, ``"male"``, or None where the data do not say.
     mothers
         For the males of a two-sex table, the female system that bears them. Otherwise None.
+    births_used
+        For a system made from tables, which births its fertility counts, in words.
+    assumptions
+        The warnings that were issued in making it from tables.
 
     Examples
     --------
@@ -65,6 +72,8 @@ class System(Labelled):
     migration: Array
     sex: str | None = None
     mothers: System | None = None
+    births_used: str | None = None
+    assumptions: tuple[str, ...] = ()
 
     _axes: ClassVar = {
         "population": ("age", "region"),
@@ -105,6 +114,7 @@ class System(Labelled):
     ) -> System:
         """A system from annual rates, indexed like the attributes of the same names."""
         names, bounds = checked_regions(regions), checked_ages(ages)
+        check_size(len(names), len(bounds))
         if migration is None:
             migration = np.zeros((len(bounds), len(names), len(names)))
         given = {
@@ -132,6 +142,7 @@ class System(Labelled):
         the others are ``[age, region]``. Each rate is events ÷ population.
         """
         names, bounds = checked_regions(regions), checked_ages(ages)
+        check_size(len(names), len(bounds))
         if moves is None:
             moves = np.zeros((len(bounds), len(names), len(names)))
         counts = Counts(
@@ -142,15 +153,40 @@ class System(Labelled):
             checked_array("deaths", deaths, names, bounds),
             checked_array("moves", moves, names, bounds, matrix=True),
         )
+        refuse(counts.unexposed(counts.population))
         return _from_counts(counts)
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, *, sex: str | None = None) -> System:
+    def from_frame(
+        cls, frame: pd.DataFrame, *, sex: str | None = None, sex_ratio: float | None = None
+    ) -> System:
         """A system from a :ref:`counts table <counts-table>` held in a DataFrame.
 
-        From a table of both sexes this takes the females, unless `sex` is ``"male"``.
+        See :func:`~mrlib.read` for the options.
         """
-        return choose_sex(systems_by_sex(frame), sex)
+        return systems_of(lambda: frame, sex, sex_ratio)[0]
+
+    @classmethod
+    def from_tables(
+        cls,
+        *,
+        population: pd.DataFrame,
+        births: pd.DataFrame,
+        deaths: pd.DataFrame,
+        migration: pd.DataFrame | None = None,
+        transitions: pd.DataFrame | None = None,
+        sex: str | None = None,
+        sex_ratio: float | None = None,
+        interval: float | None = None,
+    ) -> System:
+        """A system from :ref:`tidy tables <tidy-tables>` held in DataFrames.
+
+        Give either `migration` or `transitions`. See :func:`~mrlib.read` for the options.
+        """
+        given = {"population": population, "births": births, "deaths": deaths}
+        flows = {"migration": migration, "transitions": transitions}
+        given |= {kind: table for kind, table in flows.items() if table is not None}
+        return systems_of(lambda: given, sex, sex_ratio, interval)[0]
 
     @property
     def rate_matrix(self) -> Array:
@@ -215,10 +251,14 @@ class System(Labelled):
             mothers=self.mothers and self.mothers.merge(groups),
         )
 
+    def _moves(self) -> Array:
+        """Moves per year at all ages, [destination, origin]."""
+        return np.asarray(np.einsum("xij,xj->ij", self.migration, self.population))
+
     def _totals(self) -> dict[str, Array]:
         """People, and events per year, by region."""
         parents = self.mothers.population if self.mothers else self.population
-        moves = np.einsum("xij,xj->ij", self.migration, self.population)
+        moves = self._moves()
         return {
             "population": self.population.sum(axis=0),
             "births": (self.fertility * parents).sum(axis=0),
@@ -241,56 +281,58 @@ def require_system(given: object) -> None:
         )
 
 
-def systems_by_sex(frame: pd.DataFrame) -> dict[str | None, System]:
-    """Every sex in a counts table, females first."""
-    counts = counts_by_sex(frame)
-    if len(counts) == 1:
-        return {sex: _from_counts(one, sex) for sex, one in counts.items()}
-    females = _from_counts(counts["female"], "female")
-    return {"female": females, "male": _from_counts(counts["male"], "male", females)}
+def systems_of(
+    tables: Callable[[], Tables],
+    sex: str | None,
+    sex_ratio: float | None = None,
+    interval: float | None = None,
+    *,
+    every_sex: bool = False,
+) -> list[System]:
+    """The system of `sex`, or else of the first sex or `every_sex`, with females first.
 
-
-def choose_sex(systems: Mapping[str | None, System], sex: str | None) -> System:
-    """The system of the sex asked for, or else the first."""
-    if sex is None:
-        return next(iter(systems.values()))
-    checked_choice("sex", sex, ("female", "male"))
-    if sex not in systems:
-        raise InputError(f"no row has sex {sex!r}. Add a sex column and such rows, or do not ask.")
-    return systems[sex]
-
-
-def _from_counts(counts: Counts, sex: str | None = None, mothers: System | None = None) -> System:
-    people = counts.population
-    parents = mothers.population if mothers else people
-
-    def places(where: np.ndarray) -> list[str]:
-        return [f"{counts.regions[j]}, age {counts.ages[x]:g}" for x, j in np.argwhere(where)]
-
-    refuse(
-        [
-            f"{place}: there are {name} but no population. Correct one count or the other."
-            for name, events, exposed in (
-                ("births", counts.births, parents),
-                ("deaths", counts.deaths, people),
-                ("moves", counts.moves.sum(axis=1), people),
+    `tables` is called here, so that what it has to assume is recorded too.
+    """
+    if sex is not None:
+        checked_choice("sex", sex, ("female", "male"))
+    with noting() as notes:
+        counts = counts_by_sex(tables(), sex_ratio)
+        if sex is not None and sex not in counts:
+            raise InputError(
+                f"no row has sex {sex!r}. Add a sex column and such rows, or do not ask."
             )
-            for place in places((events > 0) & (exposed == 0))
-        ]
-    )
-    if empty := places(people == 0):
-        groups = listing(f"({place})" for place in empty)
-        warn(f"nobody is counted in {groups}, so all rates there are taken as zero.")
-    exposure = np.where(people > 0, people, 1)
+        systems: list[System] = []
+        for name, one in counts.items():
+            note_ages_without_deaths(one, _who(name))
+            systems.append(_from_counts(one, name, systems[0] if systems else None, interval))
+            # Set afterwards, since making the system can itself add to them.
+            object.__setattr__(systems[-1], "assumptions", tuple(notes))
+            if name == sex or (sex is None and not every_sex):
+                return systems[-1:]
+    return systems
+
+
+def _who(sex: str | None) -> str:
+    return f"{sex}s" if sex else "people"
+
+
+def _from_counts(
+    counts: Counts,
+    sex: str | None = None,
+    mothers: System | None = None,
+    interval: float | None = None,
+) -> System:
+    rates = rates_of(counts, (mothers or counts).population, interval, _who(sex))
     return System(
         counts.regions,
         counts.ages,
-        population=people,
-        fertility=counts.births / np.where(parents > 0, parents, 1),
-        mortality=counts.deaths / exposure,
-        migration=counts.moves / exposure[:, None, :],
+        population=rates["population"],
+        fertility=rates["fertility"],
+        mortality=rates["mortality"],
+        migration=rates["migration"],
         sex=sex,
         mothers=mothers,
+        births_used=counts.births_used,
     )
 
 

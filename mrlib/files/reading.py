@@ -1,6 +1,7 @@
 """Systems and flows from the user's files and from the bundled examples."""
 
 import os
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.resources import as_file, files
@@ -8,9 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from mrlib.ages.system import System, choose_sex, systems_by_sex
+from mrlib.ages.scenarios import Scenario
+from mrlib.ages.system import System, systems_of
 from mrlib.errors import InputError
-from mrlib.files.tables import read_table
+from mrlib.files.decoding import decoded
+from mrlib.files.sources import decimal_mark, tables_in
+from mrlib.files.tables import content_of, read_table
 from mrlib.flows.flow_table import rates_by_region
 from mrlib.flows.observed import Flows
 from mrlib.validation import checked_choice
@@ -19,14 +23,48 @@ _EXAMPLES = {"yugoslavia": "yugoslavia_1961.csv"}
 _FLOW_EXAMPLES = {"canada": "canada_1966_1971.csv"}
 
 
-def read(path: str | os.PathLike[str], *, sex: str | None = None) -> System:
-    """Read a :ref:`counts table <counts-table>` from a CSV file or a one-sheet workbook.
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sex: str | None = None,
+    sex_ratio: float | None = None,
+    interval: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> System:
+    """Read a :ref:`counts table <counts-table>` or :ref:`tidy tables <tidy-tables>`.
 
-    From a table of both sexes this takes the females, unless `sex` is ``"male"``. Raises
-    :class:`InputError` with the file, the row and the cause if the table cannot be used.
+    `path` is a CSV file, a folder or a workbook. Raises :class:`InputError` with the place and
+    cause of every fault. Each option is also one of the command's, where messages name it.
+
+    Parameters
+    ----------
+    sex
+        ``"female"`` or ``"male"``. From tables of both, the default is females.
+    sex_ratio
+        Boys per girl at birth. Giving it says that the births are of both together.
+    interval
+        Years between the two dates of census transitions. The default is their youngest age.
+    encoding
+        The code page of text that is not Unicode, such as ``"cp1250"``.
+    decimal
+        ``"point"`` or ``"comma"``, where the numbers do not show which.
     """
     with blaming(path):
-        return choose_sex(systems_by_sex(read_table(Path(path))), sex)
+        return systems_of(
+            lambda: tables_in(Path(path), encoding, decimal), sex, sex_ratio, interval
+        )[0]
+
+
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read a :ref:`scenario file <scenario-file>`. Without a name, it takes the file's."""
+    with blaming(path):
+        file = Path(path)
+        try:
+            settings = tomllib.loads(decoded(content_of(file), None, file.name))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}.") from None
+        return Scenario.from_dict({"name": file.stem, **settings})
 
 
 def example(name: str) -> System:
@@ -46,16 +84,28 @@ def example(name: str) -> System:
 
 
 def read_flows(
-    path: str | os.PathLike[str], *, natural_increase: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    natural_increase: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Flows:
-    """Read a :ref:`flow table <flow-table>`, and the file of `natural_increase` if there is one."""
+    """Read a :ref:`flow table <flow-table>`, and the file of `natural_increase` if there is one.
+
+    See :func:`read` for the other options.
+    """
+
+    def table(name: str | os.PathLike[str]) -> pd.DataFrame:
+        found = read_table(Path(name), encoding=encoding)
+        found.attrs["decimal"] = decimal_mark(decimal)
+        return found
+
     with blaming(path):
-        flows = Flows.from_frame(read_table(Path(path)))
+        flows = Flows.from_frame(table(path))
     if natural_increase is None:
         return flows
     with blaming(natural_increase):
-        rates = rates_by_region(read_table(Path(natural_increase)), flows.regions)
-        return flows.with_natural_increase(rates)
+        return flows.with_natural_increase(rates_by_region(table(natural_increase), flows.regions))
 
 
 def example_flows(name: str) -> Flows:
@@ -82,12 +132,6 @@ def example_countries() -> pd.DataFrame:
     """
     with (files("mrlib.data") / "populations" / "factbook_2014.csv").open("rb") as stream:
         return pd.read_csv(stream, index_col="country")
-
-
-def read_every_sex(path: str | os.PathLike[str]) -> list[System]:
-    """Each sex in a counts table, females first."""
-    with blaming(path):
-        return list(systems_by_sex(read_table(Path(path))).values())
 
 
 @contextmanager

@@ -1,105 +1,172 @@
-"""From a CSV file or a workbook to a table of cells, indexed by row number."""
+"""From a CSV file or a workbook to tables of cells, indexed by row number."""
 
-import codecs
 import csv
 import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from mrlib.cells import is_total, text_of
+from mrlib.counts.tidy import KNOWN, standard_name
 from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.files.decoding import decoded
+from mrlib.limits import check_file_size
 
-_Rows = dict[int, list[object]]
+_Rows = dict[int, list[Any]]
+_HEADINGS = KNOWN | {"rate"}
+_TITLE_ROWS = 50
+_NOTE = re.compile(r"(sources?|notes?|footnotes?|last updated)\b|[#*©(]|\d\)", re.IGNORECASE)
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """The cells under the header, uninterpreted. Blank rows and columns are dropped."""
+def read_table(path: Path, *, encoding: str | None = None, notes: bool = True) -> pd.DataFrame:
+    """The one table in a file, uninterpreted. See `table_of` for `notes`."""
+    sheets = read_sheets(path, encoding)
+    if len(sheets) > 1:
+        raise InputError(f"the workbook has sheets {listing(sheets)}. Keep only the table.")
+    return table_of(*next(iter(sheets.values())), notes=notes)
+
+
+def read_sheets(path: Path, encoding: str | None) -> dict[str, tuple[_Rows, str | None]]:
+    """The rows that are not blank, and their delimiter, for each sheet that has any."""
     if path.is_dir():
         raise InputError("this is a folder. Give a CSV file or a workbook.")
+    content = content_of(path)
+    sheets: dict[str, tuple[_Rows, str | None]]
+    if content.startswith(b"PK\x03\x04"):
+        sheets = {name: (rows, None) for name, rows in _workbook_rows(content).items()}
+    else:
+        sheets = {"": _text_rows(decoded(content, encoding, path.name))}
+    if not (filled := {name: sheet for name, sheet in sheets.items() if sheet[0]}):
+        raise InputError("the file is empty. It needs a header and rows under it.")
+    return filled
+
+
+def content_of(path: Path) -> bytes:
+    """A file's bytes, if there are not too many."""
     try:
-        content = path.read_bytes()
+        check_file_size(path.stat().st_size)
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be opened ({error.strerror}). Check the path.") from None
-    is_workbook = content.startswith(b"PK\x03\x04")
-    rows = _workbook_rows(content) if is_workbook else _text_rows(_decoded(content))
-    rows = {number: row for number, row in rows.items() if _width(row)}
-    if not rows:
-        raise InputError("the file is empty. It needs a header and rows under it.")
 
+
+def table_of(rows: _Rows, delimiter: str | None, *, notes: bool = True) -> pd.DataFrame:
+    """The cells under the header. With `notes`, titles and footnotes are left out."""
     first = min(rows)
-    header = rows.pop(first)
+    if notes:
+        first = next((k for k in islice(rows, _TITLE_ROWS) if _headings(rows[k]) > 1), first)
+    header, rows = rows[first], {k: row for k, row in rows.items() if k > first}
     named = [k for k, name in enumerate(header) if str(name).strip()]
     if len(named) == 1:
         raise InputError(
-            f"row {first} has one cell, {str(header[named[0]])[:40]!r}, so it is not the header. "
-            "Put the column names in the first row, separated by commas."
+            f"row {first} has one cell, {str(header[named[0]])[:40]!r}, and no row is a header. "
+            "Name the columns, and separate them by commas, semicolons or tabs."
         )
-    unnamed = [k for k in range(len(header)) if k not in named]
+    if notes:
+        _drop_footnotes(rows, len(named))
+    unnamed = [k for k in range(len(header)) if k not in set(named)] if header[1:] else []
     refuse(
         [
             f"row {number} has a value in a column with no name. Name the column, remove the "
             "value, or put quotes round any text that holds a comma."
             for number, row in rows.items()
-            if _width(row) > len(header)
-            or any(str(row[k]).strip() for k in unnamed if k < len(row))
+            if _filled(row[len(header) :]) or _filled(row[k] for k in unnamed if k < len(row))
         ]
     )
-    cells = [[row[k] if k < len(row) else "" for k in named] for row in rows.values()]
-    return pd.DataFrame(cells, index=list(rows), columns=[header[k] for k in named], dtype=object)
-
-
-def _width(row: list[object]) -> int:
-    """The number of cells up to the last that is not blank."""
-    return next((k + 1 for k in reversed(range(len(row))) if str(row[k]).strip()), 0)
-
-
-def _decoded(content: bytes) -> str:
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    unreadable = InputError("this is not text or an .xlsx workbook. Save it as CSV in UTF-8.")
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-        if "\0" in text or "\ufffd" in text:
-            raise unreadable from None
-        warn("the file is not UTF-8, so it was read as Windows-1252. Check any accented names.")
-    if "\0" in text:
-        raise unreadable
-    return text
-
-
-def _text_rows(text: str) -> _Rows:
-    header = text.lstrip().partition("\n")[0]
-    # The one that splits off the most required names: region names may hold the others.
-    delimiter = max(",;\t", key=lambda d: sum(_is_plain(name) for name in header.split(d)))
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=False
+    cells = np.full((len(rows), len(header)), "", dtype=object)
+    for line, row in zip(cells, rows.values(), strict=True):
+        line[: len(row)] = row[: len(header)]
+    table = pd.DataFrame(
+        cells[:, named] if unnamed else cells,
+        index=list(rows),
+        columns=[header[k] for k in named],
+        dtype=object,
+        copy=False,
     )
+    table.attrs["delimiter"] = delimiter
+    return table
+
+
+def _filled(cells: Iterable[object]) -> bool:
+    return any(str(cell).strip() for cell in cells)
+
+
+def _headings(cells: Iterable[object]) -> int:
+    return len(_HEADINGS.intersection(map(standard_name, cells)))
+
+
+def _drop_footnotes(rows: _Rows, width: int) -> None:
+    """Remove the last rows, if they start with new words and are short or look like notes."""
+    seen = pd.Series([text_of(row[0]) for row in rows.values()], dtype=object).value_counts()
+    for number in reversed(list(rows)):
+        first, *rest = [text for cell in rows[number] if (text := text_of(cell))] or [""]
+        short = 2 * (1 + len(rest)) <= width
+        wordy = not any(cell[:1].isdigit() for cell in rest)
+        if (is_total(first) and rest) or (seen.get(first, 0) > 1 and not _NOTE.match(first)):
+            return
+        if not (short or (_NOTE.match(first) and (wordy or len(rest) + 1 < width))):
+            return
+        if not wordy and not _NOTE.match(first):
+            warn(f"row {number}, which starts {first[:40]!r}, was left out as a footnote.")
+        del rows[number]
+
+
+def _text_rows(text: str) -> tuple[_Rows, str]:
+    top = [
+        line
+        for line in re.split("[\r\n]+", text[:1_000_000], maxsplit=_TITLE_ROWS)[:_TITLE_ROWS]
+        if line.strip()
+    ]
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        """Names split off. Counting delimiters would not do, since names may hold the others."""
+        lines = [[name.strip(' "') for name in line.split(delimiter)] for line in top or [""]]
+        return max(map(_headings, lines)), sum(name.isalpha() for name in lines[0])
+
+    delimiter = max(",;\t|", key=fit)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    once: dict[str, str] = {}  # equal cells share their memory
     try:
-        return {number: list(row) for number, row in enumerate(reader, start=1)}
+        rows = {
+            number: list(map(once.setdefault, row, row))
+            for number, row in enumerate(reader, start=1)
+            if _filled(row)
+        }
     except csv.Error as error:
         raise InputError(f"row {reader.line_num}: {error}. Look for an unclosed quote.") from None
+    return rows, delimiter
 
 
-def _is_plain(name: str) -> bool:
-    return name.strip().strip('"').isalpha()
-
-
-def _workbook_rows(content: bytes) -> _Rows:
+def _workbook_rows(content: bytes) -> dict[str, _Rows]:
     from openpyxl import load_workbook  # slow to import, and most files are CSV
 
     try:
-        book = load_workbook(io.BytesIO(content), data_only=True)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_file_size(sum(entry.file_size for entry in archive.infolist()))
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
+            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
+    except (InputError, MemoryError):
+        raise
     except Exception:  # a damaged archive fails in many ways, none of them openpyxl's own
         raise InputError("this is not a readable workbook. Save it as .xlsx or CSV.") from None
-    sheets: dict[str, _Rows] = {}
-    for sheet in book.worksheets:
-        rows: _Rows = {
-            number: ["" if cell is None else cell for cell in row]
-            for number, row in enumerate(sheet.iter_rows(values_only=True), start=1)
-        }
-        if any(map(_width, rows.values())):
-            sheets[sheet.title] = rows
-    if len(sheets) > 1:
-        raise InputError(f"the workbook has sheets {listing(sheets)}. Keep only the table.")
-    return next(iter(sheets.values()), {})
+
+
+def _sheet_rows(sheet: Any) -> _Rows:
+    sheet.reset_dimensions()  # some programs write these wrongly
+    rows = ([_shown(cell) for cell in row] for row in sheet.iter_rows())
+    return {number: row for number, row in enumerate(rows, start=1) if _filled(row)}
+
+
+def _shown(cell: Any) -> object:
+    """A cell's value, with the leading zeros that its format gives a code."""
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return "" if cell.value is None else cell.value

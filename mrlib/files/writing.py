@@ -1,28 +1,88 @@
-"""Projections as CSV, written whole or not at all."""
+"""Tables as CSV or a workbook, with names kept as text, written whole or not at all."""
 
 import csv
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from math import isfinite
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any, TextIO
 
-from mrlib.ages.projection import Projection
 from mrlib.errors import InputError
 
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 
-def write_projections(projections: Mapping[str | None, Projection], stream: TextIO) -> None:
-    """Write ``year,region,age,population``, and a last column ``sex`` unless the key is None."""
+
+@dataclass(frozen=True)
+class Table:
+    """A header, and rows that may be made as they are written."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+def write_csv(table: Table, stream: TextIO | IO[str]) -> None:
+    """Write a table. A number that is not finite is left blank."""
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["year", "region", "age", "population"] + ["sex"] * (None not in projections))
-    for t, year in enumerate(next(iter(projections.values())).years):
-        for sex, projection in projections.items():
-            for region, people in zip(projection.regions, projection.population[t].T, strict=True):
-                writer.writerows(
-                    [year, as_text(region), age, count, *([sex] if sex else [])]
-                    for age, count in zip(projection.ages, people.tolist(), strict=True)
-                )
+    writer.writerow(map(as_text, table.header))
+    writer.writerows(
+        [as_text(cell) if isinstance(cell, str) else _finite(cell) for cell in row]
+        for row in table.rows
+    )
+
+
+def write_workbook(tables: Mapping[str, Table], path: Path) -> None:
+    """Write each table as a sheet of that name."""
+    from openpyxl import Workbook  # slow to import, and most output is CSV
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell_of(sheet: Any, value: object) -> object:
+        if not isinstance(value, str):
+            return _finite(value)
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type = "s"  # or one that starts with = would be a formula
+        return cell
+
+    with replacing(path, binary=True) as stream:
+        book = Workbook(write_only=True)
+        try:
+            for name, table in tables.items():
+                sheet = book.create_sheet(name)
+                sheet.append([cell_of(sheet, value) for value in table.header])
+                for number, row in enumerate(table.rows, start=2):
+                    if number > _SHEET_ROWS or len(row) > _SHEET_COLUMNS:
+                        raise InputError(f"{path}: {name} is too large for a sheet. Write CSV.")
+                    sheet.append([cell_of(sheet, value) for value in row])
+        finally:
+            book.save(stream)  # which is also how it lets go of its scratch files
+
+
+def write_table(name: str, table: Table, path: Path) -> None:
+    """Write one table, as a workbook if `path` ends in .xlsx."""
+    if is_workbook(path):
+        write_workbook({name: table}, path)
+    else:
+        with replacing(path) as stream:
+            write_csv(table, stream)
+
+
+def write_all(tables: Mapping[str, Table], path: Path) -> None:
+    """Write a workbook if `path` ends in .xlsx, and otherwise a folder of CSV files."""
+    if is_workbook(path):
+        write_workbook(tables, path)
+        return
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: the folder cannot be made ({error.strerror}).") from None
+    for name, table in tables.items():
+        write_table(name, table, path / f"{name}.csv")
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
 
 
 def as_text(name: str) -> str:
@@ -30,18 +90,26 @@ def as_text(name: str) -> str:
     return f"'{name}" if name.startswith(("=", "+", "-", "@")) else name
 
 
+def _finite(value: object) -> object:
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
-    """A stream whose text takes the place of `path` only once all of it has been written."""
+def replacing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
+    """A stream whose content takes the place of `path` only once all of it has been written."""
+
+    def opened(place: Path) -> IO[Any]:
+        return place.open("wb") if binary else place.open("w", encoding="utf-8", newline="")
+
     try:
         if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            with path.open("w", encoding="utf-8", newline="") as stream:
+            with opened(path) as stream:
                 yield stream
             return
         target = path.resolve()
         draft = target.with_name(f".{target.name}.{os.getpid()}.part")
         try:
-            with draft.open("w", encoding="utf-8", newline="") as stream:
+            with opened(draft) as stream:
                 yield stream
             if target.exists():
                 shutil.copymode(target, draft)

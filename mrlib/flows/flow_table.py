@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mrlib.cells import COUNT, check_header, numbers_of, text_of
+from mrlib.cells import check_header, text_of
 from mrlib.errors import InputError, listing, refuse, warn
 from mrlib.labelled import Array
+from mrlib.numerals import COUNT, numbers_of
 from mrlib.validation import checked_regions, unknown_region
 
 _RATE = "Give births less deaths per person per period, such as 0.008 or -0.002."
@@ -81,9 +82,9 @@ def _keyed_numbers(
         ]
     )
     numbers = numbers_of(
-        table[[value]].to_numpy(dtype=object),
+        table[[value]],
         lambda row, _: f"row {table.index[row]} ({' to '.join(labels[row])}): {value}",
-        [remedy],
+        remedy,
         signed=signed,
     )
     return dict(zip(labels, numbers[:, 0].tolist(), strict=True))

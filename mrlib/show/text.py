@@ -25,7 +25,8 @@ def describe(result: Analysis) -> str:
     )
     sections = [
         f"{people.sum():,.0f} {who} in {count} region{'s' * (count > 1)}, "
-        f"ages 0 to {system.ages[-1]:g}+ in {system.step:g}-year groups",
+        f"ages 0 to {system.ages[-1]:g}+ in {system.step:g}-year groups\n"
+        f"The births are {result.births_used}.",
         "Life expectancy at birth, in years, by where they are lived\n"
         + _by_birthplace(result.regions, result.life_table.expectancy_by_birth[0], ".2f"),
         f"{child} per newborn {parent}, R(0), by where they are born\n"

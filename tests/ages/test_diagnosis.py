@@ -10,7 +10,7 @@ import mrlib
 solvers = pytest.mark.parametrize(
     "solve",
     [
-        mrlib.analyze,
+        mrlib.reproductive_value,
         lambda system: mrlib.stable_population(system, method="exponential"),
         lambda system: mrlib.net_maternity(system).lotka_rate,
     ],
@@ -71,8 +71,11 @@ def test_no_births(solve, yugoslavia):
 
 def test_a_region_that_empties_is_named():
     system = blocked(invented(0), INTO)
+    barren = system.replace(fertility=system.fertility * [1, 0, 1])
     with pytest.raises(mrlib.NoStableStateError, match="includes R1"):
-        mrlib.analyze(system.replace(fertility=system.fertility * [1, 0, 1]))
+        mrlib.stable_population(barren)
+    with pytest.warns(mrlib.AssumptionWarning, match="R1 would have a share of 0"):
+        assert mrlib.analyze(barren).stable_share["R1"] == 0
 
 
 def test_births_that_fall_faster_than_the_oldest_die(yugoslavia):

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_array_equal
-from support import YUGOSLAVIA
+from support import YUGOSLAVIA, assert_same_system
 
 import mrlib
 
@@ -17,12 +16,6 @@ def read(folder, content):
     path = folder / "counts.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return mrlib.read(path)
-
-
-def assert_same_numbers(system, expected):
-    assert system.ages == expected.ages
-    for name in ("population", "fertility", "mortality", "migration"):
-        assert_array_equal(getattr(system, name), getattr(expected, name))
 
 
 @pytest.mark.parametrize(
@@ -42,12 +35,12 @@ def assert_same_numbers(system, expected):
     ids=range(10),
 )
 def test_the_same_table_saved_another_way(tmp_path, yugoslavia, content):
-    assert_same_numbers(read(tmp_path, content), yugoslavia)
+    assert_same_system(read(tmp_path, content), yugoslavia)
 
 
 def test_any_order_of_columns_and_ages(counts, yugoslavia):
     shuffled = counts.sort_values("age", ascending=False, kind="stable").iloc[:, ::-1]
-    assert_same_numbers(mrlib.System.from_frame(shuffled), yugoslavia)
+    assert_same_system(mrlib.System.from_frame(shuffled), yugoslavia)
 
 
 @pytest.mark.parametrize("name", ["NA", "007", "Štajerska", "None"])
@@ -64,7 +57,7 @@ def test_a_windows_code_page_is_announced(tmp_path):
 def test_a_workbook_of_one_sheet(tmp_path, counts, yugoslavia):
     path = tmp_path / "counts.xlsx"
     counts.to_excel(path, index=False)
-    assert_same_numbers(mrlib.read(path), yugoslavia)
+    assert_same_system(mrlib.read(path), yugoslavia)
     with pd.ExcelWriter(path) as book:
         for sheet in ("1961", "1971"):
             counts.to_excel(book, sheet_name=sheet, index=False)
@@ -73,12 +66,12 @@ def test_a_workbook_of_one_sheet(tmp_path, counts, yugoslavia):
 
 
 def test_females_are_read_unless_males_are_asked_for(two_sexes, counts, yugoslavia):
-    assert_same_numbers(mrlib.System.from_frame(two_sexes), yugoslavia)
+    assert_same_system(mrlib.System.from_frame(two_sexes), yugoslavia)
     assert mrlib.System.from_frame(two_sexes, sex="male").population[0, 0] == 0.9 * 67800
     with pytest.raises(mrlib.InputError, match="no row has sex 'male'"):
         mrlib.System.from_frame(counts, sex="male")
-    with pytest.raises(mrlib.InputError, match="row 0: sex is 'total'"):
-        mrlib.System.from_frame(two_sexes.replace("male", "total"))
+    with pytest.raises(mrlib.InputError, match="row 0: sex is 'x'"):
+        mrlib.System.from_frame(two_sexes.replace("male", "x"))
 
 
 def test_one_region_needs_no_column_of_moves(counts):
@@ -107,15 +100,15 @@ ROW = "Slovenia,20,62900,4444,47,0,451\n"
         (TEXT.replace(ROW, ""), "Slovenia: age group 20 is missing"),
         (TEXT.replace(ROW, 2 * ROW), "Slovenia: age group 20 is repeated, in rows 6 and 7"),
         (TEXT.replace(",85,", ",90,"), "age group 85 is missing"),
-        (TEXT.replace("Slovenia,85,", "Slovenia,85+,"), r"row 19 \(Slovenia\): age is '85\+'"),
+        (TEXT.replace("Slovenia,85,", "Slovenia,old,"), r"row 19 \(Slovenia\): age is 'old'"),
         (TEXT.replace(ROW, ROW[8:]), "row 6: the region is blank"),
         (TEXT.partition("\n")[0], "no rows"),
-        (f"Yugoslavia 1961\n{TEXT}", "row 1 has one cell"),
+        ("Yugoslavia 1961\n1,2,3", "row 1 has one cell"),
         (
             "region;age;population;births;deaths\nA;0;1.200;0;9\nA;5;900;9;9",
             "thousands or decimals",
         ),
-        (f"{TEXT}Total,0,1,1,1,1,1", "'to_Total' is missing, though row 38"),
+        (f"{TEXT}Istria,0,1,1,1,1,1", "'to_Istria' is missing, though row 38"),
         ("", "empty"),
         (b"\x89PNG\0\0", "not text"),
         (b"PK\x03\x04broken", "not a readable workbook"),

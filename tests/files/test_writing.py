@@ -3,7 +3,8 @@ import io
 import pytest
 
 import mrlib
-from mrlib.files.writing import replacing, write_projections
+from mrlib.files.exports import population_table
+from mrlib.files.writing import replacing, write_csv
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -22,5 +23,5 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 def test_a_name_cannot_become_a_formula(yugoslavia):
     stream = io.StringIO()
-    write_projections({None: mrlib.project(yugoslavia.merge("=1+1"), 0)}, stream)
+    write_csv(population_table({"": {None: mrlib.project(yugoslavia.merge("=1+1"), 0)}}), stream)
     assert stream.getvalue().splitlines()[1] == "0,'=1+1,0,915700.0"

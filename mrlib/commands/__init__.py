@@ -1,0 +1,1 @@
+"""What each command of `mrlib` does with its options."""

@@ -1,0 +1,224 @@
+"""Tables of counts checked against one another, and laid out as arrays for each sex."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from mrlib.counts import coverage
+from mrlib.counts.age_grid import common_ages, shares_by_age
+from mrlib.counts.rows import Rows
+from mrlib.counts.sexes import births_by_sex, sexes_of
+from mrlib.counts.tidy import tidy_rows
+from mrlib.counts.wide import wide_rows
+from mrlib.errors import listing, refuse, warn
+from mrlib.labelled import Array
+from mrlib.limits import check_size
+from mrlib.validation import checked_regions, unknown_region
+
+Tables = pd.DataFrame | Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The counts of one sex, indexed [age, region] or [age, destination, origin].
+
+    `flows` are moves in a year, or else transitions among those aged `census_from` and over.
+    """
+
+    regions: tuple[str, ...]
+    ages: tuple[float, ...]
+    population: Array
+    births: Array
+    deaths: Array
+    flows: Array
+    census_from: float | None = None
+    births_used: str | None = None
+
+    def places(self, where: np.ndarray) -> list[str]:
+        """The region and age of each true entry."""
+        return [f"{self.regions[j]}, age {self.ages[x]:g}" for j, x in np.argwhere(where.T)]
+
+    def unexposed(self, parents: Array) -> list[str]:
+        """A fault for each group that has events and nobody to whom they could happen."""
+        moves = self.flows.sum(axis=1) * (self.census_from is None)
+        return [
+            f"{place}: there are {name} but no population. Correct one count or the other."
+            for name, events, exposed in (
+                ("births", self.births, parents),
+                ("deaths", self.deaths, self.population),
+                ("moves", moves, self.population),
+            )
+            for place in self.places((events > 0) & (exposed == 0))
+        ]
+
+
+def counts_by_sex(given: Tables, sex_ratio: float | None = None) -> dict[str | None, Counts]:
+    """The counts in a counts table or in tidy tables, females first, or all their faults.
+
+    The key is None where the sex is not stated.
+    """
+    faults: list[str] = []
+    if isinstance(given, pd.DataFrame):
+        tables, destinations = wide_rows(given, faults)
+    else:
+        tables, destinations = tidy_rows(given, faults), None
+        if not {"population", "births", "deaths", *given} <= tables.keys():
+            refuse(faults)
+    if tables["population"].keys.empty:
+        refuse(faults or ["there is nothing but totals. Give rows by region and age group."])
+    tables, destinations = _without_the_nation(tables, destinations)
+    regions = checked_regions(tables["population"].keys["region"].unique())
+    check_size(len(regions), 2)
+    sexes = sexes_of(tables, faults)
+    tables = {
+        kind: coverage.with_known_regions(rows, regions, faults) for kind, rows in tables.items()
+    }
+    complete = set()
+    for kind in tables if destinations is None else ["population"]:
+        rows = tables[kind]
+        faults += coverage.repeats(rows)
+        if rows.whole and tables["population"].whole and "destination" not in rows.keys:
+            due = sexes if kind != "births" else list(rows.keys["sex"].unique())
+            faults += (gaps := coverage.gaps(rows, regions, due, ragged=kind == "births"))
+            if not gaps:
+                complete.add(kind)
+    columns = _destinations(tables, destinations, regions, faults)
+    ages = common_ages(tables, faults) if len(tables["deaths"].keys) else None
+    if ages is None:
+        refuse(faults or ["there are no deaths by age. Add them."])
+    assert ages is not None
+    check_size(len(regions), len(ages))
+
+    found = _laid_out(tables, columns, regions, ages, sexes, sex_ratio, faults)
+    parents = next(iter(found.values())).population
+    # Where a row of population is itself absent, that is the fault to report.
+    for sex, counts in found.items() if "population" in complete else ():
+        faults += [f"{f'{sex}s of ' * bool(sex)}{one}" for one in counts.unexposed(parents)]
+    refuse(list(dict.fromkeys(faults)))
+    return found
+
+
+def _without_the_nation(
+    tables: dict[str, Rows], destinations: list[str] | None
+) -> tuple[dict[str, Rows], list[str] | None]:
+    """Leave out a "region" whose people are, at every age, those of all the others together."""
+    people = tables["population"]
+    cells = people.keys.assign(count=people.counts[:, 0])
+    half = cells.groupby(["sex", "age"])["count"].transform("sum") / 2
+    is_half = np.isclose(cells["count"], half, rtol=2e-3, atol=1) & (half > 0)
+    is_sum = ((half == 0) | is_half).groupby(cells["region"].to_numpy()).all()
+    if len(is_sum) < 3 or is_sum.sum() != 1:
+        return tables, destinations
+    nation = str(is_sum.idxmax())
+    warn(f"{nation!r} is the sum of the other regions, so it was left out as a total.")
+    kept = {
+        kind: rows.where((rows.keys.filter(["region", "destination"]) != nation).all(axis=1))
+        for kind, rows in tables.items()
+    }
+    if destinations:
+        others = [name != nation for name in destinations]
+        kept["migration"] = replace(kept["migration"], counts=kept["migration"].counts[:, others])
+        destinations = [name for name in destinations if name != nation]
+    return kept, destinations
+
+
+def _destinations(
+    tables: Mapping[str, Rows], named: list[str] | None, regions: Sequence[str], faults: list[str]
+) -> np.ndarray | None:
+    """The region of each to_ column of a counts table, or None for tidy tables."""
+    if named is None:
+        if len(regions) > 1 and len(tables) == 3:
+            faults.append(
+                "there is no table of migration or of transitions. Add one. If nobody moves, "
+                "give a table of migration that has only its header."
+            )
+        return None
+    columns, first_rows = coverage.positions(named, regions), tables["population"].keys["region"]
+    faults += [
+        f"column {f'to_{name}'!r}: {unknown_region(name, regions)}"
+        for name, column in zip(named, columns, strict=True)
+        if column < 0
+    ]
+    uses = np.bincount(columns[columns >= 0], minlength=len(regions))
+    faults += [
+        f"{regions[k]!r} has {uses[k]} columns. Keep one."
+        for k in np.flatnonzero(uses > 1).tolist()
+    ]
+    faults += [
+        f"the column {f'to_{regions[k]}'!r} is missing, though row "
+        f"{(first_rows == regions[k]).idxmax()} names {regions[k]!r} as a region. Add the column, "
+        "with 0 where nobody moves there, or correct or remove the row."
+        for k in np.flatnonzero((uses == 0) & (len(regions) > 1))[:100]
+    ]
+    return columns
+
+
+def _laid_out(
+    tables: Mapping[str, Rows],
+    columns: np.ndarray | None,
+    regions: tuple[str, ...],
+    ages: tuple[float, ...],
+    sexes: list[str],
+    sex_ratio: float | None,
+    faults: list[str],
+) -> dict[str | None, Counts]:
+    shape = (len(ages), len(regions))
+
+    def array(kind: str, sex: str, exposed: Array) -> Array:
+        rows = tables[kind].where(tables[kind].keys["sex"] == sex)
+        origin = coverage.positions(rows.keys["region"], regions)
+        shares = shares_by_age(kind, rows, origin, ages, exposed).tocoo()
+        row, age = shares.coords
+        if kind not in ("migration", "transitions"):
+            cell = age * len(regions) + origin[row]
+            total = np.bincount(cell, shares.data * rows.counts[row, 0], np.prod(shape))
+            return total.reshape(shape).astype(np.float64)
+        flows = np.zeros((*shape, len(regions)))
+        if columns is None:
+            destination = coverage.positions(rows.keys["destination"], regions)[row]
+            np.add.at(flows, (age, destination, origin[row]), shares.data * rows.counts[row, 0])
+        elif len(columns):
+            np.add.at(flows, (age[:, None], columns, origin[row, None]), rows.counts[row])
+        return flows
+
+    people = {sex: array("population", sex, np.ones(shape)) for sex in sexes}
+    counted = {
+        sex: array("births", sex, people[sexes[0]]) for sex in tables["births"].keys["sex"].unique()
+    }
+    births = births_by_sex(counted, sexes, sex_ratio, tables["births"], faults)
+    kind = next((kind for kind in ("migration", "transitions") if kind in tables), None)
+    everyone, found = np.sum(list(people.values()), axis=0), {}
+    for sex in sexes:
+        if kind is None:
+            flows = np.zeros((*shape, len(regions)))
+        elif sex and (tables[kind].keys["sex"] == "").any():
+            part = people[sex] / np.where(everyone > 0, everyone, 1)
+            flows = array(kind, "", everyone) * (1 if kind == "transitions" else part[:, None, :])
+        else:
+            flows = array(kind, sex, people[sex])
+        found[sex or None] = Counts(
+            regions,
+            ages,
+            people[sex],
+            births[sex][0],
+            array("deaths", sex, people[sex]),
+            flows,
+            tables[kind].keys["age"].min() if kind == "transitions" else None,
+            births[sex][1],
+        )
+    if kind == "migration":
+        _note_ages_without_moves(tables[kind], ages)
+    return found
+
+
+def _note_ages_without_moves(rows: Rows, ages: tuple[float, ...]) -> None:
+    start, end = rows.keys["age"], rows.keys["end"].fillna(rows.keys["age"] + ages[1])
+    if absent := [f"{age:g}" for age in ages if age + ages[1] <= start.min() or age >= end.max()]:
+        warn(
+            rows.fault(
+                f"there are no rows at age {listing(absent)}, so nobody of that age moves in any "
+                f"region. If the last group is open, write it as {start.max():g}+."
+            )
+        )

@@ -1,0 +1,89 @@
+"""Whether a table has each region, sex and age group once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mrlib.counts.rows import Rows
+from mrlib.errors import listing
+from mrlib.validation import unknown_region
+
+_MOST_NAMED = 100
+
+
+def positions(names: Sequence[str] | pd.Series, regions: Sequence[str]) -> np.ndarray:
+    """Where each name lies among the regions, in any letter case, or −1."""
+    place = {region.casefold(): k for k, region in enumerate(regions)}
+    place |= {region: k for k, region in enumerate(regions)}
+    codes, distinct = pd.factorize(np.asarray(names, dtype=object))
+    found = [place.get(name, place.get(name.casefold(), -1)) for name in distinct]
+    return np.array(found, dtype=np.int64)[codes]
+
+
+def with_known_regions(rows: Rows, regions: Sequence[str], faults: list[str]) -> Rows:
+    """The rows whose names are regions, with the names spelt as the population spells them."""
+    known, spelt = np.ones(len(rows.keys), dtype=bool), {}
+    for column in {"region", "destination"}.intersection(rows.keys.columns):
+        found = positions(rows.keys[column], regions)
+        strangers = rows.keys[column][found < 0].drop_duplicates().iloc[:_MOST_NAMED]
+        faults += [
+            rows.fault(f"row {row}: {unknown_region(name, regions)}")
+            for row, name in strangers.items()
+        ]
+        known &= found >= 0
+        spelt[column] = np.array(regions, dtype=object)[found]
+    whole = rows.whole and bool(known.all())
+    return Rows(rows.source, rows.keys.assign(**spelt), rows.counts, whole).where(known)
+
+
+def repeats(rows: Rows) -> list[str]:
+    """A fault for each group that has more than one row."""
+    names = [name for name in ("region", "destination", "sex", "age") if name in rows.keys]
+    again = rows.keys[rows.keys.duplicated(names, keep=False)].iloc[: 10 * _MOST_NAMED]
+    return [
+        rows.fault(
+            f"{_group(*key)} is repeated, in rows {listing(same.index)}. Keep one, or add them up."
+        )
+        for key, same in again.groupby(names, sort=False)
+    ]
+
+
+def gaps(rows: Rows, regions: Sequence[str], sexes: Sequence[str], *, ragged: bool) -> list[str]:
+    """A fault for each group with no row. If `ragged`, ages may start and end anywhere."""
+    ages = np.unique(rows.keys["age"])
+    faults = []
+    for sex in sexes:
+        own = rows.keys[rows.keys["sex"] == sex]
+        if own.empty:
+            faults.append(rows.fault(f"there are no rows of sex {sex!r}. Add them."))
+            continue
+        present = np.zeros((len(regions), len(ages)), dtype=bool)
+        present[positions(own["region"], regions), np.searchsorted(ages, own["age"])] = True
+        due = np.ones_like(present) & present.any(axis=1, keepdims=True)
+        if ragged:
+            due = (present.cumsum(axis=1) > 0) & (present[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+        faults += [
+            rows.fault(
+                f"{regions[j]}{f' ({sex})' * bool(sex)} has no rows. Add them, if only as 0."
+            )
+            for j in np.flatnonzero(~present.any(axis=1)).tolist()
+        ]
+        faults += [
+            rows.fault(f"{_group(regions[j], sex, ages[x])} is missing. Add a row, if only of 0.")
+            for j, x in np.argwhere(due & ~present)[: 10 * _MOST_NAMED]
+        ]
+    if ragged and len(ages) > 2:
+        width = np.diff(ages).round(9)
+        inner = zip(ages[1:-1], width[1:], strict=True)
+        faults += [
+            rows.fault(f"age group {age + width.min():g} is missing. Add it for every region.")
+            for age, gap in inner
+            if gap > width.min() and rows.keys["end"][rows.keys["age"] == age].max() != age + gap
+        ]
+    return faults
+
+
+def _group(*key: object) -> str:
+    *names, sex, age = key
+    return f"{' to '.join(map(str, names))}{f' ({sex})' * bool(sex)}: age group {age:g}"

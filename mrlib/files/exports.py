@@ -1,0 +1,125 @@
+"""Results laid out as tables for a spreadsheet."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from mrlib.ages.analysis import Analysis
+from mrlib.ages.projection import COMPONENTS, Projection, side_by_side
+from mrlib.files.writing import Table, write_all
+from mrlib.labelled import Array
+
+# Projections by the scenario's name and then by sex.
+Futures = Mapping[str, Mapping[str | None, Projection]]
+
+
+def write_tables(result: Analysis, path: str | os.PathLike[str]) -> None:
+    """Write the results as a workbook if `path` ends in .xlsx, and otherwise as a folder of CSV."""
+    write_all(result_tables(result), Path(path))
+
+
+def result_tables(result: Analysis) -> dict[str, Table]:
+    """Each table by its name."""
+    system, stable, regions = result.system, result.stable, result.regions
+    by_region = {
+        "population": system.population.sum(axis=0),
+        "life_expectancy": result.life_table.expectancy_by_birth[0].sum(axis=0),
+        "net_reproduction": result.net_maternity.reproduction_by_birth,
+        "stable_share": stable.shares,
+        "stable_equivalent": stable.equivalent,
+        "reproductive_value": result.value.at_birth,
+        "momentum": result.zero_growth.momentum,
+    }
+    by_age = {
+        "population": system.population,
+        "stable_equivalent": stable.population,
+        "fertility_rate": system.fertility,
+        "death_rate": system.mortality,
+        "leaving_rate": system.migration.sum(axis=1),
+        "life_expectancy_by_residence": result.life_table.expectancy_by_residence.sum(axis=1),
+    }
+    about = [
+        ("sex", result.sex or "not stated"),
+        *((key, getattr(result, key)) for key in ("births_used", "growth_ratio", "intrinsic_rate")),
+        ("age_step", result.age_step),
+        *(("assumption", text) for text in result.assumptions),
+    ]
+
+    def pairs(header: list[str], matrix: Array) -> Table:
+        rows = (
+            (origin, destination, value)
+            for origin, column in zip(regions, matrix.T, strict=True)
+            for destination, value in zip(regions, column.tolist(), strict=True)
+        )
+        return Table(header, rows)
+
+    return {
+        "summary": Table(["item", "value"], about),
+        "regions": Table(
+            ["region", *by_region],
+            zip(regions, *(values.tolist() for values in by_region.values()), strict=True),
+        ),
+        "ages": Table(
+            ["region", "age", *by_age],
+            (
+                (region, age, *(float(values[x, j]) for values in by_age.values()))
+                for j, region in enumerate(regions)
+                for x, age in enumerate(system.ages)
+            ),
+        ),
+        "life_expectancy": pairs(
+            ["born_in", "lived_in", "years"], result.life_table.expectancy_by_birth[0]
+        ),
+        "net_reproduction": pairs(
+            ["mother_born_in", "daughter_born_in", "daughters"],
+            result.net_maternity.net_reproduction,
+        ),
+        "flows": pairs(["origin", "destination", "moves_a_year"], system._moves()),
+    }
+
+
+def population_table(futures: Futures) -> Table:
+    """``year,region,age,population``, and then the sex and the scenario where they are needed."""
+
+    def rows() -> Iterator[list[Any]]:
+        for name, sexes in futures.items():
+            for t, year in enumerate(next(iter(sexes.values())).years):
+                for sex, future in sexes.items():
+                    last = _labels(futures, name, sex)
+                    for region, people in zip(future.regions, future.population[t].T, strict=True):
+                        for age, count in zip(future.ages, people.tolist(), strict=True):
+                            yield [year, region, age, count, *last]
+
+    return Table(["year", "region", "age", "population", *_label_names(futures)], rows())
+
+
+def components_table(futures: Futures) -> Table:
+    """The components of change in each step and region."""
+    rows = (
+        [*key, *values, *_labels(futures, name, sex)]
+        for name, sexes in futures.items()
+        for sex, future in sexes.items()
+        for key, *values in future.components.itertuples()
+    )
+    return Table(["year", "region", "start", *COMPONENTS, "end", *_label_names(futures)], rows)
+
+
+def comparison_table(futures: Futures) -> Table:
+    """Each region's total, with a column for each scenario."""
+    sexes = list(next(iter(futures.values())))
+    rows = (
+        [*key, *[sex] * bool(sex), *totals]
+        for sex in sexes
+        for key, *totals in side_by_side({n: one[sex] for n, one in futures.items()}).itertuples()
+    )
+    return Table(["year", "region", *["sex"] * (None not in sexes), *futures], rows)
+
+
+def _labels(futures: Futures, name: str, sex: str | None) -> list[str]:
+    return [sex or ""] * bool(sex) + [name] * (len(futures) > 1)
+
+
+def _label_names(futures: Futures) -> list[str]:
+    by_sex = None not in next(iter(futures.values()))
+    return ["sex"] * by_sex + ["scenario"] * (len(futures) > 1)

@@ -1,0 +1,24 @@
+"""The report as a file."""
+
+import os
+from pathlib import Path
+
+from mrlib.ages.analysis import Analysis
+from mrlib.files.writing import replacing
+from mrlib.show.report import report
+
+
+def write_report(
+    result: Analysis,
+    path: str | os.PathLike[str],
+    *,
+    title: str = "Regional population report",
+    other_sex: Analysis | None = None,
+) -> None:
+    """Write one self-contained web page that explains the results to a non-specialist.
+
+    The analysis of the `other_sex` fills the other side of the age pyramids.
+    """
+    page = report(result, title.encode(errors="replace").decode(), other_sex)
+    with replacing(Path(path)) as stream:
+        stream.write(page)

@@ -1,0 +1,69 @@
+"""The tables that a file, a workbook or a folder holds."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from mrlib.cells import text_of
+from mrlib.counts.assembly import Tables
+from mrlib.counts.tidy import COLUMNS
+from mrlib.errors import InputError, listing, refuse
+from mrlib.files.tables import read_sheets, read_table, table_of
+from mrlib.validation import checked_choice
+
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def decimal_mark(name: str | None) -> str | None:
+    """The mark that an option names."""
+    if name is not None and name not in _MARKS:
+        checked_choice("decimal", name, ("point", "comma"))
+    return name and _MARKS[name]
+
+
+def tidy_files(folder: Path) -> list[Path]:
+    """The files in a folder that are named as tidy tables."""
+    try:
+        found = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be opened ({error.strerror}). Check the path.") from None
+    return [p for p in found if _kind(p.stem) in COLUMNS and p.suffix.lower() in _SUFFIXES]
+
+
+def tables_in(path: Path, encoding: str | None, decimal: str | None) -> Tables:
+    """A counts table, or tidy tables by their kind."""
+    mark, sheets = decimal_mark(decimal), {} if path.is_dir() else read_sheets(path, encoding)
+    if len(sheets) == 1:
+        table = table_of(*next(iter(sheets.values())))
+        table.attrs["decimal"] = mark
+        return table
+    names = [name for name in sheets if _kind(name) in COLUMNS]
+    files = {file.name: file for file in tidy_files(path)} if path.is_dir() else {}
+    if not names and not files:
+        holds = f"the workbook has sheets {listing(sheets)}" if sheets else "this is a folder"
+        raise InputError(
+            f"{holds}, with no table called population, births or deaths. Name them so, or give "
+            "one counts table. `mrlib template` writes an example."
+        )
+    tables: dict[str, pd.DataFrame] = {}
+    faults = []
+    for name in [*names, *files]:
+        kind, source = (_kind(name), f"sheet {name}") if sheets else (_kind(Path(name).stem), name)
+        try:
+            if kind in tables:
+                raise InputError(f"{tables[kind].attrs['source']} also has {kind}. Keep one.")
+            table = (
+                table_of(*sheets[name]) if sheets else read_table(files[name], encoding=encoding)
+            )
+        except InputError as error:
+            faults.append(f"{source}: {error}")
+            continue
+        table.attrs |= {"source": source, "decimal": mark}
+        tables[kind] = table
+    refuse(faults)
+    return {kind: tables[kind] for kind in COLUMNS if kind in tables}
+
+
+def _kind(name: str) -> str:
+    return text_of(name).lower()
