@@ -11,7 +11,7 @@ from mrlib.ages.dominant import Dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup
 from mrlib.ages.life_tables import LifeTable
 from mrlib.ages.system import System
-from mrlib.ages.transitions import Method, augmented, linear_fails
+from mrlib.ages.transitions import augmented
 from mrlib.labelled import Array
 
 
@@ -75,7 +75,7 @@ def through_projection(
 
 
 def through_life_table(
-    system: System, table: LifeTable, method: Method, by_transition: Array, by_years: Array
+    system: System, table: LifeTable, by_transition: Array, by_years: Array
 ) -> tuple[Array, Array]:
     """From derivatives with respect to P and W, those for mortality and migration."""
     step, n, years = system.step, len(system.regions), table._weights
@@ -83,12 +83,12 @@ def through_life_table(
     combined = by_transition / step + by_years / 2
     combined[-1] = by_years[-1]
     by_matrix = -years.mT @ combined @ years.mT
-    for x, rates in enumerate(system.rate_matrix[:-1]):
-        if method == "exponential" or linear_fails(rates, step):
-            outer = np.zeros((2 * n, 2 * n))
-            outer[:n] = np.hstack([by_transition[x], step * by_years[x]])
-            inner = expm_frechet(augmented(rates, step).T, outer, compute_expm=False)
-            by_matrix[x] = -step * inner[:n, :n]
+    assert table._rates is not None
+    for x in np.flatnonzero(table._rates[1]).tolist():  # the ages that are exponential
+        outer = np.zeros((2 * n, 2 * n))
+        outer[:n] = np.hstack([by_transition[x], step * by_years[x]])
+        inner = expm_frechet(augmented(system._rates_at(x), step).T, outer, compute_expm=False)
+        by_matrix[x] = -step * inner[:n, :n]
     # A death takes someone from her region. A move does that too, and adds her to another.
     by_mortality = np.einsum("xii->xi", by_matrix).copy()
     return by_mortality, by_mortality[:, None, :] - by_matrix

@@ -6,8 +6,9 @@ from typing import Any
 
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.life_tables import LifeTable, life_table
-from mrlib.ages.maternity import NetMaternity, net_maternity
+from mrlib.ages.life_tables import LifeTable
+from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stable import StablePopulation, stable_and_value
 from mrlib.ages.stationary import ZeroGrowth, zero_growth_given
 from mrlib.ages.system import System
@@ -88,7 +89,7 @@ class Analysis:
     @property
     def life_expectancy(self) -> dict[str, dict[str, float]]:
         """Years at birth, as ``{region of birth: {region lived in: years}}``."""
-        return self._by_origin(self.life_table.expectancy_by_birth[0])
+        return self._by_origin(self.life_table._at_birth)
 
     @property
     def net_reproduction(self) -> dict[str, dict[str, float]]:
@@ -131,7 +132,7 @@ class Analysis:
         return {key: getattr(self, key) for key in _KEYS}
 
     def _by_region(self, vector: Array) -> dict[str, float]:
-        return dict(zip(self.regions, vector.tolist(), strict=True))
+        return dict(zip(self.system.regions, vector.tolist(), strict=True))
 
     def _by_origin(self, matrix: Array) -> dict[str, dict[str, float]]:
         return dict(zip(self.regions, map(self._by_region, matrix.T), strict=True))
@@ -160,19 +161,15 @@ def analyze(
     7.58
     """
     with noting() as notes:
-        table = life_table(system, method=method)
-        if system.mothers:
-            maternity = net_maternity(system.mothers, method=method)
-        else:
-            maternity = NetMaternity.from_life_table(table, system.fertility)
-        stable, value = stable_and_value(system, table, open_group, method, lenient=True)
-        note_single_fertile_age((system.mothers or system).fertility, system.ages)
-        end = zero_growth_given(
-            system, table, maternity, "common", open_group, method, lenient=True
-        )
+        dynamics = Dynamics.of(system, method, open_group)
+        women = dynamics.women
+        maternity = NetMaternity.from_life_table(women.table, women.system.fertility)
+        stable, value = stable_and_value(dynamics, lenient=True)
+        note_single_fertile_age(women.system.fertility, system.ages)
+        end = zero_growth_given(dynamics, "common", lenient=True)
     return Analysis(
         system=system,
-        life_table=table,
+        life_table=dynamics.table,
         net_maternity=maternity,
         stable=stable,
         value=value,

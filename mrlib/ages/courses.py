@@ -1,16 +1,15 @@
 """What a scenario means for one system at each step of a projection."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
-from mrlib.ages.life_tables import life_table
-from mrlib.ages.maternity import net_maternity
+from mrlib.ages.growth import OpenGroup
 from mrlib.ages.rogers_castro import RogersCastro
 from mrlib.ages.scenarios import Entry, Scenario
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stationary import at_replacement
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
@@ -24,9 +23,9 @@ _FAR = 500
 
 @dataclass(frozen=True)
 class Step:
-    """The model for one step, and the people who cross the border during it, [age, region]."""
+    """How one step moves people on, and those who cross the border during it, [age, region]."""
 
-    model: GrowthModel
+    advance: Callable[[Array], tuple[Array, Array]]
     immigrants: Array | None = None
     emigrants: Array | None = None
 
@@ -50,17 +49,15 @@ def steps_under(
             middle, stationary = (begins + ends) / 2, begins >= scenario._zero_growth_year - 1e-9
             factors = [entry.at(middle) for entry in changes]
             if (factors, stationary) != before:
-                before, now = (factors, stationary), _changed(system, changes, factors)
+                before = factors, stationary
+                now = Dynamics.of(_changed(system, changes, factors), method, open_group)
                 if scenario._zero_growth and stationary:
-                    maternity = net_maternity(now.mothers or now, method=method)
-                    now, _ = at_replacement(now, maternity, scenario._zero_growth)
-                table = life_table(now, method=method)
-                model, _ = model_and_population(now, table, open_group, method)
+                    now, _ = at_replacement(now, scenario._zero_growth)
             arriving, leaving = (
                 np.hstack([_crossing(one, entries, kind, middle) for one in sexes])
                 for kind in ("immigrants", "emigrants")
             )
-            yield Step(model, arriving, leaving)
+            yield Step(now.advance, arriving, leaving)
 
     return steps()
 

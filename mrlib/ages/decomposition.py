@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from scipy.integrate import quad_vec
+import scipy
 
 from mrlib.ages.growth import OpenGroup
 from mrlib.ages.sensitivity import COMPONENTS, Effects, rate_sensitivity
@@ -50,7 +50,7 @@ def decompose_rate(
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssumptionWarning)  # the two ends have had their say
-        flat = quad_vec(slopes, 0, 1, epsabs=_ACCURACY / 100, epsrel=0, limit=20)[0]
+        flat = scipy.integrate.quad_vec(slopes, 0, 1, epsabs=_ACCURACY / 100, epsrel=0, limit=20)[0]
     if abs(missed := after - before - flat.sum()) > _ACCURACY:
         warn(
             f"the contributions fall short of the difference in r by {missed:.2g}, because the "

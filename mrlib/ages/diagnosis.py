@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components, dijkstra
 
 from mrlib.errors import NoStableStateError, listing, warn
 from mrlib.labelled import Array
@@ -36,9 +36,10 @@ def renewing_regions(links: Mask, regions: Sequence[str]) -> Mask:
 
 def renewing_groups(links: Mask) -> list[Mask]:
     """Every group of regions whose births lead back to one another, the largest last."""
-    if links.all():
-        return [np.ones(len(links), dtype=bool)]
-    _, group = connected_components(links, connection="strong")
+    entered = links.any(axis=1)
+    if entered.any() and links[entered].all():  # the usual case, which needs no search
+        return [entered]
+    _, group = scipy.sparse.csgraph.connected_components(links, connection="strong")
     closing = (links & (group[:, None] == group)).any(axis=0)
     return sorted((group == g for g in set(group[closing])), key=np.count_nonzero)
 
@@ -76,7 +77,7 @@ def check_waves_fade(links: Mask, ages: Sequence[float]) -> None:
         return
     x, i, j = np.nonzero(links)
     shortest = np.where(links.any(axis=0), links.argmax(axis=0) + 1, 0)
-    distance = dijkstra(shortest.T, indices=0).astype(np.int64)
+    distance = scipy.sparse.csgraph.dijkstra(shortest.T, indices=0).astype(np.int64)
     # Round any cycle the distances cancel, so these detours have the same gcd as the cycles.
     period = np.gcd.reduce(distance[j] + x + 1 - distance[i])
     if period > 1:

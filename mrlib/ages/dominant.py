@@ -1,15 +1,18 @@
 """The dominant eigenvalue and eigenvectors of H, found from its blocks."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mrlib.ages.diagnosis import check_waves_fade, renewing_groups
 from mrlib.ages.growth import GrowthModel
+from mrlib.ages.perron import spectral_radius
 from mrlib.ages.roots import Root, discounted, unit_root
-from mrlib.ages.separated import leading_roots
+from mrlib.ages.separated import Offspring, leading_roots
 from mrlib.errors import NoStableStateError, listing
 from mrlib.labelled import Array
+from mrlib.watching import tell
 
 
 @dataclass(frozen=True)
@@ -24,53 +27,26 @@ class Dominant:
 def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
     """Solve H u = λ u and vᵀ H = λ vᵀ with matrices no larger than regions × regions.
 
-    The survival rows of H give every age group in terms of the first. Putting those into the
-    birth row leaves Ψ(λ) u(0) = u(0), and the other ages follow by recursion.
+    The survival rows of H give every age group in terms of one step's births b. Putting those into
+    the birth row leaves Ψ(λ) b = b, and the ages follow by recursion.
 
     Where groups of regions renew themselves separately, `start` is the population whose long run
     is wanted. Without it they are refused.
     """
-    survive, bear = model.survivorship, model.birth_contributions
-    last, identity = len(model.ages) - 1, np.eye(len(model.regions))
-    fertile = np.flatnonzero(bear.any(axis=(1, 2)))
-
-    # terms[x] = B(x) S(x − h) ⋯ S(0): the children, x + 1 steps on, of the first age group.
-    terms = np.zeros((fertile.max(initial=0) + 1, *identity.shape))
-    reaching = identity
-    for x in range(len(terms)):
-        if x:
-            reaching = survive[x - 1] @ reaching
-        terms[x] = bear[x] @ reaching
-    delays = np.arange(1.0, len(terms) + 1)
-    lingering = float(np.abs(np.linalg.eigvals(survive[last])).max())
-    fertile_for_ever = len(terms) > last and lingering > 0
-
-    def offspring(log_ratio: float) -> tuple[Array, Array]:
-        if not fertile_for_ever:
-            return discounted(terms, delays, log_ratio)
-        # Those who stay in the open group go on bearing children: a geometric series.
-        ratio = np.exp(log_ratio)
-        matrix, slope = discounted(terms[:last], delays[:last], log_ratio)
-        staying = np.linalg.inv(ratio * identity - survive[last])
-        present = staying @ reaching / ratio**last
-        tail = bear[last] @ present
-        return matrix + tail, slope - last * tail - ratio * bear[last] @ staying @ present
-
-    floor = np.log(lingering) if lingering else -np.inf
+    tell("growth rate")
+    delays, terms = model._generations()
+    offspring, floor = _offspring(model, delays, terms)
     groups = renewing_groups(offspring(max(0.0, floor + 1e-3))[0] > 0)
     if start is not None and len(groups) > 1:
         roots = leading_roots(offspring, groups, model.regions, floor)
     else:
         root = unit_root(offspring, model.regions, floor=floor)
         roots = [(groups[0], root)] if root else []
-    if not roots:
-        raise NoStableStateError(
-            f"there is no stable state: births in {listing(model.regions)} fall faster than the "
-            f"open age group ({model.ages[last]:g} and over) dies out, so in the end it is all "
-            "that is left. Check the births, or start the open group at an older age."
-        )
-    for core, _ in [] if fertile_for_ever else roots:
-        check_waves_fade(terms[:, core][:, :, core] > 0, model.ages)
+    require_outgrowing_the_old(model, float(np.exp(roots[0][1].rate)) if roots else 0)
+    # Rates of fertility put births in two neighbouring steps, so only given blocks can cycle.
+    for core, _ in roots if model._fertility.ndim == 3 and floor == -np.inf else []:
+        links = np.pad(terms[:, core][:, :, core] > 0, ((model._fertile.start, 0), (0, 0), (0, 0)))
+        check_waves_fade(links, model.ages)
     parts = [_by_recursion(model, root) for _, root in roots]
     if start is None or len(parts) == 1:
         return parts[0]
@@ -81,19 +57,59 @@ def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
     return Dominant(parts[0].ratio, right, left / (left * right).sum())
 
 
+def require_outgrowing_the_old(model: GrowthModel, ratio: float) -> None:
+    """Refuse births whose growth `ratio` is no more than that of the open group left to itself."""
+    staying = model.survivorship[-1]
+    # The largest column sum bounds the eigenvalue, and nearly always settles the matter.
+    if staying.sum(axis=0).max() >= ratio and spectral_radius(staying) >= ratio:
+        raise NoStableStateError(
+            f"there is no stable state: births in {listing(model.regions)} fall faster than the "
+            f"open age group ({model.ages[-1]:g} and over) dies out, so in the end it is all "
+            "that is left. Check the births, or start the open group at an older age."
+        )
+
+
+def stable_ages(model: GrowthModel, births: Array, ratio: float) -> Array:
+    """The people, [age, region], whose next step has these `births` after growth at `ratio`."""
+    survive, last = model.survivorship, len(model.ages) - 1
+    people = np.empty((last + 1, len(births)))
+    people[0] = model.newborn_survival @ births / ratio
+    for x in range(last):
+        people[x + 1] = survive[x] @ people[x] / ratio
+    people[last] = np.linalg.solve(np.eye(len(births)) - survive[last] / ratio, people[last])
+    return people
+
+
+def _offspring(model: GrowthModel, delays: Array, terms: Array) -> tuple[Offspring, float]:
+    """Ψ with its derivative, as a function of ln λ, and the ln λ below which it diverges."""
+    last, staying = len(model.ages) - 1, model.survivorship[-1]
+    lingering = spectral_radius(staying) if delays[-1] > last else 0
+    if not lingering:
+        return partial(discounted, terms, delays), -np.inf
+    bear, reaching = (
+        model._births_at(slice(last, None))[0],
+        model._cohort(last + 1)[last] / model.step,
+    )
+
+    def offspring(log_ratio: float) -> tuple[Array, Array]:
+        # Those who stay in the open group go on bearing children: a geometric series.
+        ratio = np.exp(log_ratio)
+        matrix, slope = discounted(terms[:-1], delays[:-1], log_ratio)
+        series = np.linalg.inv(ratio * np.eye(len(staying)) - staying)
+        present = series @ reaching / ratio**last
+        tail = bear @ present
+        return matrix + tail, slope - last * tail - ratio * bear @ series @ present
+
+    return offspring, float(np.log(lingering))
+
+
 def _by_recursion(model: GrowthModel, root: Root) -> Dominant:
-    """The eigenvectors at every age, from those of the first."""
-    survive, bear = model.survivorship, model.birth_contributions
-    last, identity = len(model.ages) - 1, np.eye(len(model.regions))
-    ratio = float(np.exp(root.rate))
-    closing = ratio * identity - survive[last]
-    right, left = np.empty((2, last + 1, len(identity)))
-    right[0] = root.right
-    for x in range(1, last):
-        right[x] = survive[x - 1] @ right[x - 1] / ratio
-    right[last] = np.linalg.solve(closing, survive[last - 1] @ right[last - 1])
-    left[last] = np.linalg.solve(closing.T, root.left @ bear[last])
-    for x in reversed(range(last)):
-        left[x] = (root.left @ bear[x] + left[x + 1] @ survive[x]) / ratio
+    """The eigenvectors at every age, from the births and their values."""
+    survive, ratio, last = model.survivorship, float(np.exp(root.rate)), len(model.ages) - 1
+    right, left = stable_ages(model, root.right, ratio), model._worth_of_births(root.left) / ratio
+    if left[last].any():
+        left[last] = np.linalg.solve(np.eye(len(root.left)) - survive[last].T / ratio, left[last])
+    for x in reversed(range(min(model._fertile.stop, last))):
+        left[x] += left[x + 1] @ survive[x] / ratio
     right /= right.sum()
     return Dominant(ratio, right, left / (left * right).sum())

@@ -10,14 +10,12 @@ from typing import ClassVar, Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag
 
-from mrlib.ages.life_tables import LifeTable, life_table
+from mrlib.ages.life_tables import LifeTable, carried, clear_negatives, table_and_ratios
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array, Labelled, read_only
-from mrlib.limits import analysis_bytes, check_memory
 from mrlib.validation import checked_ages, checked_array, checked_choice, checked_regions
 
 OpenGroup: TypeAlias = Literal["carry", "refill"]
@@ -34,17 +32,17 @@ class GrowthModel(Labelled):
     survivorship
         :math:`S(x)`, ``[age, destination, origin]``. The last block is the share of the last
         age group that is still in it a step later.
-    births
-        Births during a step per woman at its start, :math:`h[F(x) + F(x+h)S(x)]/2`,
-        ``[age, region of birth, origin]``.
     newborn_survival
         :math:`L(0)/h`, the share of a step's births alive at its end,
         ``[destination, region of birth]``.
     """
 
     survivorship: Array
-    births: Array
     newborn_survival: Array
+    # Either annual rates, [age, region], or the blocks of `births` themselves.
+    _fertility: Array
+    # The life table's L, for as many of the first ages as S is exactly its ratios.
+    _person_years: Array
 
     _axes: ClassVar = {
         "survivorship": ("age", "to", "from"),
@@ -63,20 +61,7 @@ class GrowthModel(Labelled):
         """
         checked_ages(table.ages)
         rates = checked_array("fertility", fertility, table.regions, table.ages)
-        if rates[0].any():
-            warn(
-                f"there are births in the first age group in "
-                f"{listing(np.array(table.regions)[rates[0] > 0])}. The projection leaves out "
-                "the children of those born in the same step, so use narrower age groups."
-            )
-        survivorship = _closed_survivorship(table, open_group)
-        return cls(
-            table.regions,
-            table.ages,
-            survivorship=survivorship,
-            births=_births(rates, survivorship, table.step),
-            newborn_survival=table.person_years[0] / table.step,
-        )
+        return _model(table, table._raw_ratios(), rates, open_group)
 
     @classmethod
     def from_matrices(
@@ -96,11 +81,20 @@ class GrowthModel(Labelled):
             names,
             bounds,
             survivorship=checked_array("survivorship", survivorship, names, bounds, matrix=True),
-            births=checked_array(
+            _fertility=checked_array(
                 "birth_contributions", birth_contributions, names, bounds, matrix=True
             ),
             newborn_survival=np.eye(len(names)),
+            _person_years=(bounds[1] - bounds[0]) * np.eye(len(names))[None],
         )
+
+    @cached_property
+    def births(self) -> Array:
+        """Births during a step per woman at its start, :math:`h[F(x) + F(x+h)S(x)]/2`.
+
+        Indexed ``[age, region of birth, origin]``.
+        """
+        return read_only(self._births_at(slice(None)))
 
     @cached_property
     def birth_contributions(self) -> Array:
@@ -132,14 +126,76 @@ class GrowthModel(Labelled):
         blocks = self.leslie_matrix().reshape(groups, n, groups, n)
         return blocks.transpose(1, 0, 3, 2).reshape(groups * n, groups * n)
 
+    # No result needs `births` whole. The next methods apply it through the rates and S, and only
+    # at the ages that have any.
+
+    @cached_property
+    def _halves(self) -> tuple[Array, Array]:
+        """Births per woman in the first half of a step, and per survivor in the second."""
+        # She spends the second at the rate of the age group and region that she reaches. From the
+        # open group she reaches the open group.
+        first = self.step / 2 * self._fertility
+        return first, np.concatenate([first[1:], first[-1:]])
+
+    @cached_property
+    def _fertile(self) -> slice:
+        """The age groups from the first to the last that can give birth within a step."""
+        rates = self._fertility if self._fertility.ndim == 3 else np.add(*self._halves)
+        found = np.flatnonzero(rates.reshape(len(rates), -1).any(axis=1))
+        return slice(int(found[0]), int(found[-1]) + 1) if len(found) else slice(0, 1)
+
+    def _births_at(self, ages: slice) -> Array:
+        if self._fertility.ndim == 3:
+            return self._fertility[ages]
+        first, second = self._halves
+        births = second[ages, :, None] * self.survivorship[ages]
+        np.einsum("xii->xi", births)[:] += first[ages]
+        return births
+
     def _born_to(self, population: Array) -> Array:
         """Births during one step, by region of birth."""
-        return np.asarray(np.einsum("xij,xj->i", self.births, population))
+        ages = self._fertile
+        if self._fertility.ndim == 3:
+            return np.asarray(np.einsum("xij,xj->i", self._fertility[ages], population[ages]))
+        (first, second), women = self._halves, population[ages]
+        survivors = (self.survivorship[ages] @ women[:, :, None])[:, :, 0]
+        return np.asarray((first[ages] * women + second[ages] * survivors).sum(axis=0))
 
-    def _advance(self, population: Array) -> tuple[Array, Array]:
+    def _worth_of_births(self, values: Array) -> Array:
+        """What a woman's births in one step are worth, [age, region], at these `values` each."""
+        if self._fertility.ndim == 3:
+            return values @ self._fertility
+        ages, (first, second) = self._fertile, self._halves
+        worth = values * first
+        worth[ages] += ((values * second[ages])[:, None, :] @ self.survivorship[ages])[:, 0]
+        return worth
+
+    def _cohort(self, groups: int) -> Array:
+        """h S(x − h) ⋯ S(0) times newborn survival, for the first `groups`: the model's own L."""
+        known = self._person_years[:groups]
+        if len(known) == groups:
+            return known
+        rest = carried(known[-1], self.survivorship[len(known) - 1 : groups - 1])
+        return np.concatenate([known[:-1], rest])
+
+    def _generations(self) -> tuple[Array, Array]:
+        """Delays in steps, and the births that one step's births have after each delay.
+
+        Those who reach the open group are counted only in their first step there.
+        """
+        ages = self._fertile
+        delays, cohort = np.arange(ages.start, ages.stop) + 1.0, self._cohort(ages.stop + 1)
+        if self._fertility.ndim == 3:
+            return delays, self._fertility[ages] @ cohort[ages] / self.step
+        first, second = (half[ages, :, None] / self.step for half in self._halves)
+        terms = first * cohort[ages]
+        terms += second * cohort[1:][ages]
+        return delays, terms
+
+    def _advance(self, population: Array, born: Array | None = None) -> tuple[Array, Array]:
         """The population one step later, and each region's births, deaths, moves in and out."""
-        born = self._born_to(population)
-        moved = np.einsum("xij,xj->xi", self.survivorship, population)
+        born = self._born_to(population) if born is None else born
+        moved = (self.survivorship @ population[:, :, None])[:, :, 0]
         later = np.concatenate([[self.newborn_survival @ born], moved[:-1]])
         later[-1] += moved[-1]
         entrants = np.concatenate([[born], population])
@@ -182,8 +238,7 @@ def growth_model(
            [0.0126, 0.9412]])
     """
     require_own_mothers(system)
-    table = life_table(system, method=method)
-    return GrowthModel.from_life_table(table, system.fertility, open_group=open_group)
+    return table_and_model(system, method, open_group)[1]
 
 
 def require_own_mothers(system: System) -> None:
@@ -193,48 +248,38 @@ def require_own_mothers(system: System) -> None:
         raise InputError("these males are born to the women of another system. Use its .mothers.")
 
 
-def model_and_population(
-    system: System, table: LifeTable, open_group: OpenGroup, method: Method
-) -> tuple[GrowthModel, Array]:
-    """A model whose last regions are those of `system`, and the population that it starts from.
-
-    Males need their mothers. The two sexes form one model with twice the regions, in which the
-    male half receives births and contributes none.
-    """
-    if system.mothers is None:
-        model = GrowthModel.from_life_table(table, system.fertility, open_group=open_group)
-        return model, system.population
-    check_memory(
-        4 * analysis_bytes(len(system.regions), len(system.ages)),
-        "the males, who are carried along with their mothers,",
-        "Ask for --sex female",
-    )
-    women = growth_model(system.mothers, method=method, open_group=open_group)
-    sons = _births(system.fertility, women.survivorship, system.step)
-    men, nothing = _closed_survivorship(table, open_group), np.zeros_like(sons)
-    model = GrowthModel(
-        (*system.regions, *(f"{region} (males)" for region in system.regions)),
-        system.ages,
-        survivorship=np.block([[women.survivorship, nothing], [nothing, men]]),
-        births=np.block([[women.births, nothing], [sons, nothing]]),
-        newborn_survival=block_diag(women.newborn_survival, table.person_years[0] / table.step),
-    )
-    return model, np.hstack([system.mothers.population, system.population])
+def table_and_model(
+    system: System, method: Method, open_group: OpenGroup
+) -> tuple[LifeTable, GrowthModel]:
+    """Both from one pass over the ages. Males who have mothers bear no children in theirs."""
+    table, ratios = table_and_ratios(system, method)
+    fertility = 0 * system.fertility if system.mothers else system.fertility
+    return table, _model(table, ratios, fertility, open_group)
 
 
-def _closed_survivorship(table: LifeTable, open_group: OpenGroup) -> Array:
+def _model(table: LifeTable, ratios: Array, fertility: Array, open_group: OpenGroup) -> GrowthModel:
+    """A model that takes over the table's raw `ratios` as its survivorship."""
     checked_choice("open_group", open_group, get_args(OpenGroup))
-    survivorship = np.zeros_like(table.person_years)
-    survivorship[:-1] = table.survivorship
-    if open_group == "carry" and table.open_ended:
-        survivorship[-2:] = table._open_group_survivorship()
-    return survivorship
-
-
-def _births(fertility: Array, survivorship: Array, step: float) -> Array:
-    # A woman spends half the step at her present rate and, if she survives, half at the rate of
-    # the age group and region that she reaches. From the open group she reaches the open group.
-    reached = np.concatenate([fertility[1:], fertility[-1:]])
-    births = reached[:, :, None] * survivorship
-    np.einsum("xii->xi", births)[:] += fertility
-    return step / 2 * births
+    if fertility[0].any():
+        warn(
+            f"there are births in the first age group in "
+            f"{listing(np.array(table.regions)[fertility[0] > 0])}. The projection leaves out "
+            "the children of those born in the same step, so use narrower age groups."
+        )
+    doubtful, closed = table._doubtful(), len(ratios) - 2
+    carry = open_group == "carry" and table.open_ended
+    if carry:
+        # T(z) T(z − h)⁻¹ = L(z) [L(z − h) + L(z)]⁻¹ = (I + S)⁻¹ S
+        ratios[closed] = np.linalg.solve(np.eye(len(ratios[0])) + ratios[closed], ratios[closed])
+    changed = sorted({*doubtful, closed})
+    clear_negatives(ratios, changed, table.regions, table.ages)
+    if carry:
+        ratios[-1] = ratios[closed]
+    return GrowthModel(
+        table.regions,
+        table.ages,
+        survivorship=ratios,
+        newborn_survival=table.person_years[0] / table.step,
+        _fertility=fertility,
+        _person_years=table.person_years[: changed[0] + 1],
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -12,10 +12,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.system import System
-from mrlib.ages.transitions import ROUNDING, Method, transitions
+from mrlib.ages.transitions import (
+    ROUNDING,
+    Method,
+    exponential_ages,
+    successive_ratios,
+    transition_at,
+)
 from mrlib.errors import InputError, warn
 from mrlib.labelled import Array, Labelled, read_only
 from mrlib.validation import checked_ages, checked_array, checked_rate, checked_regions
+from mrlib.watching import tracked
 
 # A ratio of given matrices is refused once it would keep fewer than four correct digits.
 WORST_CONDITION = 1e12
@@ -41,10 +48,10 @@ class LifeTable(Labelled):
 
     person_years: Array
     open_ended: bool
-    _transition: Array | None = None
-    _survivors: Array | None = None
-    # W(x), for which L(x) = W(x) l(x). Unlike l and L, it stays well conditioned with age.
-    _years_per_entrant: Array | None = None
+    # What gives P and W: a system with the ages that are exponential, or else the two themselves.
+    _rates: tuple[System, Sequence[bool]] | None = None
+    _given: tuple[Array, Array] | None = None
+    _given_survivors: Array | None = None
 
     _axes: ClassVar = {
         "transition": ("age", "to", "from"),
@@ -99,9 +106,8 @@ class LifeTable(Labelled):
             bounds,
             person_years=weights @ alive,
             open_ended=open_person_years is not None,
-            _transition=transition,
-            _survivors=alive,
-            _years_per_entrant=weights,
+            _given=(read_only(transition), weights),
+            _given_survivors=alive,
         )
 
     @classmethod
@@ -136,7 +142,7 @@ class LifeTable(Labelled):
 
         Indexed ``[age, destination, origin]``, and zero in the open group.
         """
-        return _known(self._transition)
+        return self._steps[0]
 
     @cached_property
     def death_probability(self) -> Array:
@@ -144,10 +150,12 @@ class LifeTable(Labelled):
         dying: Array = np.maximum(1 - self.transition.sum(axis=1), 0)
         return read_only(dying)
 
-    @property
+    @cached_property
     def survivors(self) -> Array:
         r""":math:`\ell(x)` at exact ages (A.1), ``[age, region lived in, region of birth]``."""
-        return _known(self._survivors)
+        if self._given_survivors is not None:
+            return self._given_survivors
+        return read_only(carried(np.eye(len(self.regions)), self.transition[:-1]))
 
     @cached_property
     def person_years_ahead(self) -> Array:
@@ -163,7 +171,7 @@ class LifeTable(Labelled):
         (equation 4). It is NaN for a cohort with none. A table made from :math:`L` alone gives
         age 0 only.
         """
-        if self._survivors is None and self.ages[0] == 0:
+        if not (self._rates or self._given) and self.ages[0] == 0:
             return self.person_years_ahead[:1]
         alive = self.survivors.sum(axis=1, keepdims=True)
         return read_only(self.person_years_ahead / np.where(alive > 0, alive, np.nan))
@@ -189,7 +197,9 @@ class LifeTable(Labelled):
         as :math:`W(x+h)P(x)W(x)^{-1}`. A negative entry is set to zero and the rest of its
         column scaled to keep the sum, with a warning if the entry was below −0.0001.
         """
-        return read_only(self._surviving(*self._successive_groups(), self.ages))
+        ratios = self._raw_ratios()[:-1]
+        clear_negatives(ratios, self._doubtful(), self.regions, self.ages)
+        return read_only(ratios)
 
     def discounted_expectancy(self, rate: float) -> Array:
         r""":math:`e^{(r)}(0) = \sum_x e^{-r(x + h/2)} L(x)`, ``[lived in, region of birth]``.
@@ -201,35 +211,61 @@ class LifeTable(Labelled):
         checked_ages(self.ages)
         return np.tensordot(np.exp(-checked_rate(rate) * self.midpoints), self.person_years, axes=1)
 
+    @cached_property
+    def _at_birth(self) -> Array:
+        """`expectancy_by_birth` at age 0, without the work of the other ages."""
+        return read_only(self.person_years.sum(axis=0))
+
+    def _years_left(self) -> Array:
+        """`expectancy_by_residence` added up over where it is lived, holding one age at a time."""
+        assert self._rates is not None
+        left = np.zeros((len(self.ages) + 1, len(self.regions)))
+        for x in tracked(range(len(self.ages))[::-1], "life expectancy by age"):
+            transition, years = transition_at(*self._rates, x)
+            left[x] = years.sum(axis=0) + left[x + 1] @ transition
+        return left[:-1]
+
+    @cached_property
+    def _steps(self) -> tuple[Array, Array]:
+        """P and W. No stable result needs them, so they wait until they are asked for."""
+        if self._given:
+            return self._given
+        if self._rates is None:
+            raise InputError(
+                "this life table was made from person-years, which do not fix the survivors at "
+                "exact ages. Make it from survivors or from rates."
+            )
+        transition, years = np.empty((2, *self.person_years.shape))
+        for x in range(len(self.ages)):
+            transition[x], years[x] = transition_at(*self._rates, x)
+        return read_only(transition), years
+
     @property
     def _weights(self) -> Array:
-        """W(x), for a table that knows it."""
-        return _known(self._years_per_entrant)
+        """W(x), for which L(x) = W(x) l(x). Unlike l and L, it stays well conditioned with age."""
+        return self._steps[1]
 
-    def _open_group_survivorship(self) -> Array:
-        """T(z) T(z − h)⁻¹, the share of the last two groups that is alive a step later."""
-        later, earlier = (groups[-1:] for groups in self._successive_groups())
-        return np.asarray(self._surviving(later, earlier + later, self.ages[-2:])[0])
+    def _raw_ratios(self) -> Array:
+        """S in a fresh array, with any negative entries, and with zeros for the last group."""
+        if self._rates:
+            return successive_ratios(*self._rates)[1]
+        ratios, years = np.zeros(self.person_years.shape), self.person_years
+        if self._given:
+            transition, weights = self._given
+            ratios[:-1] = _ratios(weights[1:] @ transition[:-1], weights[:-1], self.ages, None)
+        else:
+            ratios[:-1] = _ratios(years[1:], years[:-1], self.ages, "person_years")
+        return ratios
 
-    def _successive_groups(self) -> tuple[Array, Array]:
-        """L(x + h) and L(x), both with the factor l(x) taken out if it is known."""
-        if (weights := self._years_per_entrant) is None:
-            return self.person_years[1:], self.person_years[:-1]
-        return weights[1:] @ self.transition[:-1], weights[:-1]
-
-    def _surviving(self, later: Array, earlier: Array, ages: Sequence[float]) -> Array:
-        given = "person_years" if self._years_per_entrant is None else None
-        ratio = _ratios(later, earlier, ages, given)
-        if ratio.min() < -_NEGLIGIBLE:
-            x, i, j = map(int, np.unravel_index(ratio.argmin(), ratio.shape))
-            warn(
-                f"survivorship from {self.regions[j]} to {self.regions[i]} at age {ages[x]:g} "
-                f"came out as {ratio.min():.2g}. Negative entries were set to zero, keeping "
-                "the number of survivors from each region."
-            )
-        kept = np.where(ratio > ROUNDING, ratio, 0)
-        wanted, found = ratio.sum(axis=1, keepdims=True), kept.sum(axis=1, keepdims=True)
-        return np.asarray(kept * np.maximum(wanted, 0) / np.where(found > 0, found, 1))
+    def _doubtful(self) -> list[int]:
+        """The ages at which S may have a negative entry, or rounding where there is no link."""
+        if self._rates is None:
+            return list(range(len(self.ages) - 1))
+        # Under the linear formula S is built by adding terms of one sign, so its zeros are exact.
+        system, exponential = self._rates
+        unusual = system.step * system._leaving.max(axis=1) > 2
+        unusual[:-1] |= exponential
+        return np.flatnonzero(unusual[:-1] | unusual[1:]).tolist()
 
     def _require_open_end(self) -> None:
         if not self.open_ended:
@@ -261,29 +297,47 @@ def life_table(system: System, *, method: Method = "linear") -> LifeTable:
     array([[64.9 ,  0.81],
            [ 7.58, 65.43]])
     """
-    transition, weights = transitions(system, method)
-    survivors = np.empty_like(transition)
-    survivors[0] = np.eye(len(system.regions))
-    for x in range(len(system.ages) - 1):
-        survivors[x + 1] = transition[x] @ survivors[x]
-    return LifeTable(
-        system.regions,
-        system.ages,
-        person_years=weights @ survivors,
-        open_ended=True,
-        _transition=transition,
-        _survivors=survivors,
-        _years_per_entrant=weights,
+    return table_and_ratios(system, method)[0]
+
+
+def table_and_ratios(system: System, method: Method) -> tuple[LifeTable, Array]:
+    """The life table, and the `_raw_ratios` from which it was made, for the caller to keep."""
+    rates = system, exponential_ages(system, method)
+    first, ratios = successive_ratios(*rates)
+    years = carried(first, ratios[:-1])
+    table = LifeTable(
+        system.regions, system.ages, person_years=years, open_ended=True, _rates=rates
     )
+    return table, ratios
 
 
-def _known(array: Array | None) -> Array:
-    if array is None:
-        raise InputError(
-            "this life table was made from person-years, which do not fix the survivors at "
-            "exact ages. Make it from survivors or from rates."
+def carried(first: Array, steps: Array) -> Array:
+    """`first`, and what it becomes as each of `steps` multiplies it in turn."""
+    chain = np.empty((len(steps) + 1, *first.shape))
+    chain[0] = first
+    for x in tracked(range(len(steps)), "life table"):
+        np.matmul(steps[x], chain[x], out=chain[x + 1])
+    return chain
+
+
+def clear_negatives(
+    ratios: Array, groups: Iterable[int], regions: Sequence[str], ages: Sequence[float]
+) -> None:
+    """In these age `groups` of S, set to zero what is not positive, and keep each column's sum."""
+    worst = -_NEGLIGIBLE, ""
+    for x in groups:
+        block = ratios[x]
+        i, j = divmod(int(block.argmin()), len(block))
+        worst = min(worst, (block[i, j], f"from {regions[j]} to {regions[i]} at age {ages[x]:g}"))
+        wanted = np.maximum(block.sum(axis=0), 0)
+        block[block <= ROUNDING] = 0
+        found = block.sum(axis=0)
+        block *= wanted / np.where(found > 0, found, 1)
+    if worst[1]:
+        warn(
+            f"survivorship {worst[1]} came out as {worst[0]:.2g}. Negative entries were set to "
+            "zero, keeping the number of survivors from each region."
         )
-    return array
 
 
 def _per_birth(

@@ -29,14 +29,11 @@ class NetMaternity(Labelled):
     Make one with :func:`~mrlib.net_maternity`, :meth:`from_life_table` or :meth:`from_daughters`.
     Matrices are indexed ``[daughter's region of birth, mother's region of birth]``. Sums over
     age place each group's births at :math:`x + h/2`, in the open group too.
-
-    Attributes
-    ----------
-    daughters
-        :math:`\Phi(x) = F(x)L(x)`, one matrix per age group.
     """
 
-    daughters: Array
+    # The two factors of `daughters`, which are multiplied out only if it is asked for.
+    _fertility: Array
+    _person_years: Array
 
     _axes: ClassVar = {
         "daughters": ("age", "daughter born in", "mother born in"),
@@ -52,7 +49,7 @@ class NetMaternity(Labelled):
         The life table needs to cover only the ages of childbearing.
         """
         rates = checked_array("fertility", fertility, table.regions, table.ages)
-        return cls(table.regions, table.ages, daughters=rates[:, :, None] * table.person_years)
+        return cls(table.regions, table.ages, _fertility=rates, _person_years=table.person_years)
 
     @classmethod
     def from_daughters(
@@ -61,11 +58,16 @@ class NetMaternity(Labelled):
         r"""Net maternity given directly as :math:`\Phi(x)`. The ages may start above 0."""
         names, bounds = checked_regions(regions), checked_ages(ages, from_birth=False)
         values = checked_array("daughters", daughters, names, bounds, matrix=True)
-        return cls(names, bounds, daughters=values)
+        return cls(names, bounds, _fertility=np.ones(values.shape[:2]), _person_years=values)
+
+    @cached_property
+    def daughters(self) -> Array:
+        r""":math:`\Phi(x) = F(x)L(x)`, one matrix per age group."""
+        return read_only(self._fertility[:, :, None] * self._person_years)
 
     def moment(self, order: int) -> Array:
         r""":math:`R(n) = \sum_x (x + h/2)^n \Phi(x)`, the moment of the given `order`."""
-        return np.tensordot(self.midpoints**order, self.daughters, axes=1)
+        return self._weighted(self.midpoints**order)
 
     @property
     def net_reproduction(self) -> Array:
@@ -124,6 +126,13 @@ class NetMaternity(Labelled):
         """
         delays, terms = self._generations()
         return float(np.exp(self._solve(terms, delays).rate))
+
+    def _weighted(self, weights: Array) -> Array:
+        """Σ weights(x) Φ(x)."""
+        found = np.flatnonzero(self._fertility.any(axis=1))
+        ages = slice(found.min(initial=len(weights)), found.max(initial=0) + 1)
+        rates = weights[ages, None] * self._fertility[ages]
+        return np.asarray(np.einsum("xi,xij->ij", rates, self._person_years[ages]))
 
     def _generations(self) -> tuple[Array, Array]:
         """Delays in steps, and the daughters that one step's births have after each delay."""

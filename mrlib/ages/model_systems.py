@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.rogers_castro import RogersCastro
@@ -88,7 +88,7 @@ def model_system(
     target, sought = fractions * years, flows | own
     guess = np.append([family.shift_for(e) for e in years], np.log(fractions[flows] / 10))
     highest = np.append(guess[: len(names)] + _WIDEST, np.full(flows.sum(), np.log(_FASTEST)))
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         lambda unknowns: np.log(lived(unknowns)[sought] / target[sought]),
         guess,
         bounds=(guess - _WIDEST, highest),

@@ -1,11 +1,12 @@
 """Momentum from a few summary measures (Rogers and Willekens 1975, section 4.3)."""
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from mrlib.ages.growth import require_own_mothers
-from mrlib.ages.life_tables import life_table, right_quotient
+from mrlib.ages.life_tables import right_quotient
 from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stable import stable_and_value
 from mrlib.ages.stationary import Path, zero_growth_given
 from mrlib.ages.system import System
@@ -39,18 +40,21 @@ def approximate_momentum(
     array([0.841, 1.338])
     """
     require_own_mothers(system)
-    table = life_table(system, method=method)
+    dynamics = Dynamics.of(system, method, "carry")
+    table = dynamics.table
     maternity = NetMaternity.from_life_table(table, system.fertility)
-    stable, _ = stable_and_value(system, table, "carry", method)
-    exact = zero_growth_given(system, table, maternity, path, "carry", method)
+    stable, _ = stable_and_value(dynamics)
+    exact = zero_growth_given(dynamics, path)
     if not stable.births.any():
         return exact.momentum
     births = stable.births.sum() * exact.stationary.births / exact.stationary.births.sum()
     ages = system.midpoints
     # [R(0) − Ψ(r)]/r, written so that it keeps its digits as r passes through zero.
-    to_come = np.tensordot(ages * exprel(-maternity.lotka_rate * ages), maternity.daughters, axes=1)
+    to_come = np.tensordot(
+        ages * scipy.special.exprel(-maternity.lotka_rate * ages), maternity.daughters, axes=1
+    )
     final = right_quotient((to_come @ births)[None], maternity.moment(1).T, "R(1)")[0]
-    ratios = table.expectancy_by_birth[0] @ final / exact.stationary.equivalent
+    ratios = table._at_birth @ final / exact.stationary.equivalent
     if (worst := np.abs(ratios - 1).max()) > _ROUGH:
         warn(
             f"this population is too far from stable for the formula, which is out by up to "

@@ -13,15 +13,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.courses import Step, steps_under
-from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
-from mrlib.ages.life_tables import life_table
+from mrlib.ages.growth import GrowthModel, OpenGroup
 from mrlib.ages.scenarios import Scenario
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, noting, refuse, warn
 from mrlib.labelled import Array, Labelled
 from mrlib.limits import check_memory
 from mrlib.validation import checked_array, checked_years
+from mrlib.watching import tracked
 
 COMPONENTS = ("births", "deaths", "moves_in", "moves_out", "immigrants", "emigrants")
 FIXED_RATES = "fixed rates"
@@ -63,7 +64,7 @@ class Projection(Labelled):
         """Project `population`, ``[age, region]``, for a whole number of age steps."""
         dates = checked_years(years, model.step, start)
         first = checked_array("population", population, model.regions, model.ages)
-        return _projected(model.regions, model.ages, first, dates, repeat(Step(model)))
+        return _projected(model.regions, model.ages, first, dates, repeat(Step(model._advance)))
 
     @property
     def totals(self) -> Array:
@@ -127,12 +128,16 @@ def project(
         raise InputError("scenario should be a Scenario. Make one with mrlib.read_scenario.")
     dates = checked_years(years, system.step, start)
     with noting():  # so that a warning is not repeated at every step
-        table = life_table(system, method=method)
-        model, population = model_and_population(system, table, open_group, method)
-        steps: Iterable[Step] = repeat(Step(model))
+        steps: Iterable[Step]
         if scenario:
             steps = steps_under(scenario, system, dates, method, open_group)
-        result = _projected(model.regions, model.ages, population, dates, steps)
+        else:
+            steps = repeat(Step(Dynamics.of(system, method, open_group).advance))
+        names, population = system.regions, system.population
+        if system.mothers:  # who are carried along, as regions that come first
+            names = (*names, *(f"{region} (males)" for region in names))
+            population = np.hstack([system.mothers.population, population])
+        result = _projected(names, system.ages, population, dates, steps)
     own = slice(-len(system.regions), None)
     return replace(
         result,
@@ -193,11 +198,11 @@ def _projected(
     changes = np.zeros((len(dates) - 1, len(COMPONENTS), len(regions)))
     people[0], width = first, ages[1] - ages[0]
     with np.errstate(over="ignore", invalid="ignore"):
-        for t, step in zip(range(len(changes)), steps, strict=False):
+        for t, step in zip(tracked(range(len(changes)), "projection"), steps, strict=False):
             # Half of those who cross the border do so at each end of the step.
-            present = _after_crossings(people[t], step, changes[t, 4:])
-            present, changes[t, :4] = step.model._advance(present)
-            people[t + 1] = _after_crossings(present, step, changes[t, 4:])
+            present = _after_crossings(people[t], step, changes[t, 4:], regions, ages)
+            present, changes[t, :4] = step.advance(present)
+            people[t + 1] = _after_crossings(present, step, changes[t, 4:], regions, ages)
             if not np.isfinite(people[t + 1].sum()):
                 raise InputError(
                     f"after {t * width:g} years the population outgrows the largest "
@@ -209,7 +214,9 @@ def _projected(
     )
 
 
-def _after_crossings(people: Array, step: Step, tally: Array) -> Array:
+def _after_crossings(
+    people: Array, step: Step, tally: Array, regions: Sequence[str], ages: Sequence[float]
+) -> Array:
     """The people after half a step's immigration and emigration, which are added to `tally`."""
     if step.immigrants is None or step.emigrants is None:
         return people
@@ -217,9 +224,9 @@ def _after_crossings(people: Array, step: Step, tally: Array) -> Array:
     leaving = np.minimum(step.emigrants / 2, present)
     if (short := leaving < step.emigrants / 2).any():
         for j in np.flatnonzero(short.any(axis=0)):
-            youngest = step.model.ages[short[:, j].argmax()]
+            youngest = ages[short[:, j].argmax()]
             warn(
-                f"the scenario has more emigrants from {step.model.regions[j]}, age "
+                f"the scenario has more emigrants from {regions[j]}, age "
                 f"{youngest:g}, than there are people. Only those who are there leave."
             )
     tally += step.immigrants.sum(axis=0) / 2, leaving.sum(axis=0)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, astuple, dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from mrlib.errors import InputError, listing, refuse, warn
 from mrlib.labelled import Array
@@ -109,7 +109,7 @@ class RogersCastro:
             return np.asarray(weights * (np.sqrt(fitted) - np.sqrt(observed / scale)))
 
         fits = [
-            least_squares(
+            scipy.optimize.least_squares(
                 misfit, (0.5, 0.1, 1.5, 0.1, age, 0.4, 0.1), bounds=(_LOWEST, _HIGHEST), gtol=1e-12
             )
             for age in (16, 22, 30)

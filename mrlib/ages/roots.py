@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eig
 
 from mrlib.ages.diagnosis import Mask, renewing_regions
+from mrlib.ages.perron import among, perron, relative_gap
 from mrlib.errors import NoStableStateError, listing
 from mrlib.labelled import Array
 
 _MOST_ITERATIONS = 100
-# Newton's method doubles the correct digits, so one step from here reaches rounding level.
-_NEARLY_THERE = 1e-9
+# Misses of log ρ = 0: one that is only rounding, and one from which Newton's method can fail to
+# gain only because of rounding.
+_THERE, _NEARLY_THERE = 1e-15, 1e-9
 # An eigenvector is accurate to about 1e-16 ÷ the gap to the next eigenvalue.
 _SMALLEST_GAP = 1e-10
 
@@ -29,7 +30,9 @@ class Root:
 def discounted(terms: Array, delays: Array, rate: float) -> tuple[Array, Array]:
     """Σ exp(−rate · delay) · term, and its derivative with respect to the rate."""
     weights = np.exp(-rate * delays)
-    return np.tensordot(weights, terms, axes=1), np.tensordot(-delays * weights, terms, axes=1)
+    both = np.array([weights, -delays * weights]) @ terms.reshape(len(terms), terms.shape[1] ** 2)
+    matrix, slope = both.reshape(2, *terms.shape[1:])
+    return matrix, slope
 
 
 def unit_root(
@@ -44,22 +47,22 @@ def unit_root(
     nearly straight. Newton's method on it therefore lands below the root after at most one step
     and then climbs to it. Returns None if there is no root above `floor`.
     """
-    rate, last = max(0.0, floor + 1e-3), False
+    rate, found, miss = max(0.0, floor + 1e-3), None, np.inf
     matrix, slope = offspring(rate)
     core = renewing_regions(matrix > 0, regions)
-    inside = np.ix_(core, core)
     for _ in range(_MOST_ITERATIONS):
-        root, right, left, gap = _perron(matrix[inside])
-        if last:
-            if gap < _SMALLEST_GAP:
+        found = perron(inside := among(matrix, core), found)
+        root, right, left = found.value, found.right, found.left
+        before, miss = miss, abs(np.log(root))
+        if miss < _THERE or before / 2 < miss < _NEARLY_THERE:
+            if relative_gap(inside, found) < _SMALLEST_GAP:
                 raise NoStableStateError(
                     f"migration between {listing(np.array(regions)[core])} is too slight for "
                     "the stable shares to be computed: some are in effect cut off. Analyse the "
                     "parts separately, or merge regions."
                 )
             return Root(rate, _extended(matrix, right, core), _extended(matrix.T, left, core))
-        change = -np.log(root) * root * (left @ right) / (left @ slope[inside] @ right)
-        last = abs(np.log(root)) < _NEARLY_THERE
+        change = -np.log(root) * root * (left @ right) / (left @ among(slope, core) @ right)
         rate = float(rate + change if rate + change > floor else (rate + floor) / 2)
         if rate - floor < 1e-12:
             return None
@@ -75,20 +78,14 @@ def dominant_vectors(matrix: Array, regions: Sequence[str]) -> tuple[Array, Arra
     return root.right, root.left
 
 
-def _perron(matrix: Array) -> tuple[float, Array, Array, float]:
-    """The dominant eigenvalue, its right and left vectors, and its distance from the others."""
-    values, left, right = eig(matrix, left=True)
-    # Not the largest modulus: where lineages alternate between regions, others are as large.
-    k = values.real.argmax()
-    gap = np.abs(np.delete(values, k) - values[k]).min(initial=np.inf)
-    return values[k].real, np.abs(right[:, k]), np.abs(left[:, k]), gap
-
-
 def _extended(matrix: Array, vector: Array, core: Mask) -> Array:
     """Complete a fixed point of `matrix` on the regions outside the renewing `core`."""
     whole = np.zeros(len(core))
     whole[core] = vector
     # No line of descent circles outside the core, so each pass settles at least one region.
-    for _ in range(np.count_nonzero(~core)):
-        whole[~core] = matrix[~core] @ whole
+    rows = matrix[~core]
+    for _ in rows:
+        if ((outside := rows @ whole) == whole[~core]).all():
+            break
+        whole[~core] = outside
     return np.asarray(whole / whole.sum())

@@ -1,9 +1,8 @@
 """Model schedules of fertility and mortality, each set by one or two numbers."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
-from scipy.special import betainc, expit, logit
 
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.system import System, require_system
@@ -44,7 +43,7 @@ def model_fertility(ages: ArrayLike, level: float = 1.0, mean_age: float = 29.0)
 
     def fractions(centre: float) -> Array:
         shape = _CONCENTRATION * centre, _CONCENTRATION * (1 - centre)
-        return np.asarray(np.diff(betainc(*shape, along.clip(0, 1))))
+        return np.asarray(np.diff(scipy.special.betainc(*shape, along.clip(0, 1))))
 
     def mean(centre: float) -> float:
         return float(fractions(centre) @ (bounds + step / 2))
@@ -57,7 +56,9 @@ def model_fertility(ages: ArrayLike, level: float = 1.0, mean_age: float = 29.0)
             f"{_FIRST_BIRTHS} and {_LAST_BIRTHS}, it must lie between {mean(earliest):.1f} and "
             f"{mean(latest):.1f}."
         )
-    centre = brentq(lambda centre: mean(centre) - mean_age, earliest, latest, xtol=1e-15)
+    centre = scipy.optimize.brentq(
+        lambda centre: mean(centre) - mean_age, earliest, latest, xtol=1e-15
+    )
     return np.asarray(level / step * fractions(centre))
 
 
@@ -97,11 +98,11 @@ class LogitFamily:
                 f"in the standard, {'nobody' if survivors[-1] else 'everybody'} dies before age "
                 f"{standard.ages[-1]:g}, so it has no age pattern to follow. Choose another."
             )
-        self._log_odds = -logit(survivors)
+        self._log_odds = -scipy.special.logit(survivors)
 
     def rates(self, shift: float) -> Array:
         """Death rates by age group."""
-        survivors, step = expit(-self._log_odds - shift), self._standard.step
+        survivors, step = scipy.special.expit(-self._log_odds - shift), self._standard.step
         now, later = survivors[:-1], survivors[1:]
         if self._method == "linear":
             closed = 2 / step * (now - later) / (now + later)
@@ -120,15 +121,17 @@ class LogitFamily:
                 f"and fall short of {longest:.1f}, when none die before the open one."
             )
         bracket = -_LARGEST_SHIFT, _LARGEST_SHIFT
-        return float(brentq(lambda shift: self._expectancy(shift) - expectancy, *bracket))
+        return float(
+            scipy.optimize.brentq(lambda shift: self._expectancy(shift) - expectancy, *bracket)
+        )
 
     def _open_rate(self, shift: float) -> float:
         # Under the logit model, the force of mortality is proportional to the fraction dead.
-        dead, dead_in_standard = expit(self._log_odds[-1] + np.array([shift, 0]))
+        dead, dead_in_standard = scipy.special.expit(self._log_odds[-1] + np.array([shift, 0]))
         return float(self._standard.mortality[-1, 0] * dead / dead_in_standard)
 
     def _expectancy(self, shift: float) -> float:
-        survivors, rates = expit(-self._log_odds - shift), self.rates(shift)
+        survivors, rates = scipy.special.expit(-self._log_odds - shift), self.rates(shift)
         deaths = -np.diff(survivors, append=0)
         # Years lived are deaths over the rate, or a full step for everyone where nobody dies.
         years = np.divide(deaths, rates, out=self._standard.step * survivors, where=rates > 0)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mrlib.ages.adjoint import lasting_effect, through_life_table, through_projection
 from mrlib.ages.dominant import dominant
-from mrlib.ages.growth import GrowthModel, OpenGroup, require_own_mothers
+from mrlib.ages.growth import OpenGroup, require_own_mothers, table_and_model
 from mrlib.ages.life_tables import life_table
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
@@ -160,7 +160,7 @@ def expectancy_sensitivity(
     ahead[:-1] = years_left[1:]
     by_transition = ahead[:, :, None] * alive[:, None, :]
     by_years = counted[:, None] * alive[:, None, :]
-    by_rates = through_life_table(system, table, method, by_transition, by_years)
+    by_rates = through_life_table(system, table, by_transition, by_years)
     return _sensitivity(system, name, years_left[first, place], np.zeros_like(alive), *by_rates)
 
 
@@ -169,8 +169,7 @@ def _of_stable_growth(
 ) -> Sensitivity:
     """The sensitivity of the share of the region at `place`, or of r if that is None."""
     require_own_mothers(system)
-    table = life_table(system, method=method)
-    model = GrowthModel.from_life_table(table, system.fertility, open_group=open_group)
+    table, model = table_and_model(system, method, open_group)
     eigen = dominant(model)
     if place is None:
         name, value = "the intrinsic rate", np.log(eigen.ratio) / system.step
@@ -183,7 +182,7 @@ def _of_stable_growth(
     by_fertility, *by_table = through_projection(
         system, table, model, open_group, left, eigen.right
     )
-    by_rates = through_life_table(system, table, method, *by_table)
+    by_rates = through_life_table(system, table, *by_table)
     return _sensitivity(system, name, value, by_fertility, *by_rates)
 
 

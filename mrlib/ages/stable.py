@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mrlib.ages.diagnosis import note_single_fertile_age
-from mrlib.ages.dominant import Dominant, dominant
-from mrlib.ages.growth import GrowthModel, OpenGroup, model_and_population
-from mrlib.ages.life_tables import LifeTable, life_table
+from mrlib.ages.dominant import dominant, require_outgrowing_the_old, stable_ages
+from mrlib.ages.growth import GrowthModel, OpenGroup
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.ages.value import ReproductiveValue, value_given_eigenvectors
@@ -71,7 +71,9 @@ class StablePopulation(Labelled):
     def from_model(cls, model: GrowthModel, population: ArrayLike) -> StablePopulation:
         """The stable state of `model`, scaled to match `population`, ``[age, region]``."""
         start = checked_array("population", population, model.regions, model.ages)
-        return _stable(model, dominant(model), start, model.regions)
+        eigen = dominant(model)
+        scale = (eigen.left * start).sum()
+        return _stable(model, eigen.ratio, eigen.right, model._born_to(eigen.right), scale)
 
     @property
     def intrinsic_rate(self) -> float:
@@ -125,41 +127,36 @@ def stable_population(
     >>> stable.shares.round(3)
     array([0.056, 0.944])
     """
-    stable, _ = stable_and_value(system, life_table(system, method=method), open_group, method)
+    stable, _ = stable_and_value(Dynamics.of(system, method, open_group))
     note_single_fertile_age((system.mothers or system).fertility, system.ages)
     return stable
 
 
 def stable_and_value(
-    system: System,
-    table: LifeTable,
-    open_group: OpenGroup,
-    method: Method,
-    *,
-    lenient: bool = False,
+    dynamics: Dynamics, *, lenient: bool = False
 ) -> tuple[StablePopulation, ReproductiveValue]:
-    """Both eigenvectors' results, for a caller that has the life table. Values are the women's.
+    """Both eigenvectors' results. Values are the women's.
 
     If `lenient`, regions that are cut off or that empty get a warning in place of a refusal.
     """
-    model, start = model_and_population(system, table, open_group, method)
-    eigen = dominant(model, start if lenient else None)
+    women, model = dynamics.women, dynamics.model
+    start = women.system.population
+    eigen = dominant(women.model, start if lenient else None)
+    shape, born = eigen.right, dynamics.bearing._born_to(eigen.right)
+    if dynamics.mothers:
+        require_outgrowing_the_old(model, eigen.ratio)
+        shape = stable_ages(model, born, eigen.ratio)
     return (
-        _stable(model, eigen, start, system.regions, lenient),
-        value_given_eigenvectors(model, eigen, start, system.regions),
+        _stable(model, eigen.ratio, shape, born, (eigen.left * start).sum(), lenient),
+        value_given_eigenvectors(women.model, eigen, start),
     )
 
 
 def _stable(
-    model: GrowthModel,
-    eigen: Dominant,
-    start: Array,
-    regions: tuple[str, ...],
-    lenient: bool = False,
+    model: GrowthModel, ratio: float, shape: Array, born: Array, scale: float, lenient: bool = False
 ) -> StablePopulation:
-    """The stable state of the last regions of `model`, which are named `regions`."""
-    own = slice(-len(regions), None)
-    shape = eigen.right[:, own]
+    """The stable state that is `scale` times `shape`, to whom `born` are added in a step."""
+    regions = model.regions
     size = shape.sum(axis=0)
     if lenient and size.any() and not size.all():
         warn(
@@ -174,20 +171,18 @@ def _stable(
         )
 
     # flows[i, j]: those in j at the start of a step, or born there during it, who end it in i.
-    born = model._born_to(eigen.right)
-    flows = np.einsum("xij,xj->ij", model.survivorship, eigen.right) + model.newborn_survival * born
-    born, flows = born[own], flows[own, own]
+    flows = np.einsum("xij,xj->ij", model.survivorship, shape) + model.newborn_survival * born
     died = size + born - flows.sum(axis=0)
     np.fill_diagonal(flows, 0)
     # Years lived during a step per person at its start, (λ − 1)/r, which is h when λ = 1.
-    log_ratio = np.log(eigen.ratio)
+    log_ratio = np.log(ratio)
     present = np.where(size > 0, size, np.nan)
     exposure = present * model.step * (np.expm1(log_ratio) / log_ratio if log_ratio else 1.0)
     return StablePopulation(
         regions,
         model.ages,
-        growth_ratio=eigen.ratio,
-        population=shape * (eigen.left * start).sum(),
+        growth_ratio=ratio,
+        population=shape * scale,
         shares=size / size.sum(),
         age_composition=shape / present,
         birth_rate=born / exposure,

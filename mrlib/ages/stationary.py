@@ -1,7 +1,7 @@
 """Fertility set to replacement, and the population that follows (Rogers and Willekens 1975, 4)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
-from mrlib.ages.life_tables import LifeTable, life_table, right_quotient
+from mrlib.ages.life_tables import right_quotient
 from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.perron import spectral_radius
+from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stable import StablePopulation, stable_and_value
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
@@ -97,7 +99,7 @@ def replacement_factors(
         raise InputError(f"regions has {len(names)} names for {count} rows. Give one for each.")
     matrix = checked_array("net_reproduction", net_reproduction, names, None, matrix=True)
     if path == "common":
-        if (growth := np.linalg.eigvals(matrix).real.max()) <= 0:
+        if (growth := spectral_radius(matrix)) <= 0:
             raise InputError(
                 f"no line of descent continues in {listing(names)}, so no multiple of this "
                 "fertility replaces the population. Check that the births are there."
@@ -132,39 +134,26 @@ def zero_growth(
     >>> mrlib.zero_growth(mrlib.example("yugoslavia")).momentum.round(3)
     array([0.842, 1.338])
     """
-    table = life_table(system, method=method)
-    women = system.mothers or system
-    their_table = life_table(women, method=method) if system.mothers else table
-    maternity = NetMaternity.from_life_table(their_table, women.fertility)
-    result = zero_growth_given(system, table, maternity, path, open_group, method)
-    note_single_fertile_age(women.fertility, system.ages)
+    result = zero_growth_given(Dynamics.of(system, method, open_group), path)
+    note_single_fertile_age((system.mothers or system).fertility, system.ages)
     return result
 
 
-def zero_growth_given(
-    system: System,
-    table: LifeTable,
-    maternity: NetMaternity,
-    path: Path,
-    open_group: OpenGroup,
-    method: Method,
-    *,
-    lenient: bool = False,
-) -> ZeroGrowth:
-    """`zero_growth`, for a caller that has the life table and the women's net maternity."""
-    scaled, factors = at_replacement(system, maternity, path)
-    stationary, _ = stable_and_value(scaled, table, open_group, method, lenient=lenient)
+def zero_growth_given(dynamics: Dynamics, path: Path, *, lenient: bool = False) -> ZeroGrowth:
+    """`zero_growth`, for a caller that has the life table and the model."""
+    scaled, factors = at_replacement(dynamics, path)
+    stationary, _ = stable_and_value(scaled, lenient=lenient)
+    system = scaled.system
     return ZeroGrowth(
-        system.regions, system.ages, factors=factors, system=scaled, stationary=stationary
+        system.regions, system.ages, factors=factors, system=system, stationary=stationary
     )
 
 
-def at_replacement(system: System, maternity: NetMaternity, path: Path) -> tuple[System, Array]:
-    """The system with its fertility scaled, and the factors, given the women's net maternity."""
+def at_replacement(dynamics: Dynamics, path: Path) -> tuple[Dynamics, Array]:
+    """The same with fertility scaled to replacement, and the factors that do it."""
+    women = dynamics.women
+    maternity = NetMaternity.from_life_table(women.table, women.system.fertility)
     # The projection counts only half of any births in the first age group.
-    projected = maternity.net_reproduction - maternity.daughters[0] / 2
-    factors = replacement_factors(projected, path=path, regions=system.regions)
-    mothers = system.mothers and replace(
-        system.mothers, fertility=factors * system.mothers.fertility
-    )
-    return replace(system, fertility=factors * system.fertility, mothers=mothers), factors
+    projected = maternity._weighted(np.where(np.array(maternity.ages) > 0, 1, 0.5))
+    factors = replacement_factors(projected, path=path, regions=maternity.regions)
+    return dynamics.with_fertility_times(factors), factors

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +15,7 @@ from numpy.typing import ArrayLike
 from mrlib.ages.estimation import note_ages_without_deaths, rates_of
 from mrlib.counts.assembly import Counts, Tables, counts_by_sex
 from mrlib.errors import InputError, listing, noting, refuse, warn
-from mrlib.labelled import Array, Labelled
+from mrlib.labelled import Array, Labelled, read_only
 from mrlib.limits import check_size
 from mrlib.validation import (
     checked_ages,
@@ -196,7 +198,7 @@ class System(Labelled):
         entries are migration rates with a minus sign, so each column adds up to a death rate.
         """
         matrix = 0.0 - self.migration
-        np.einsum("xii->xi", matrix)[:] = self.mortality + self.migration.sum(axis=1)
+        np.einsum("xii->xi", matrix)[:] = self._leaving
         return matrix
 
     def replace(
@@ -250,6 +252,23 @@ class System(Labelled):
             migration=migration,
             mothers=self.mothers and self.mothers.merge(groups),
         )
+
+    @cached_property
+    def _leaving(self) -> Array:
+        """The diagonal of M: deaths and moves out, per person per year."""
+        return np.asarray(self.mortality + np.ones(len(self.regions)) @ self.migration)
+
+    def _rates_at(self, x: int) -> Array:
+        """M for one age group."""
+        return np.asarray(np.diag(self._leaving[x]) - self.migration[x])
+
+    def _with_fertility_times(self, factors: Array) -> System:
+        """A copy that shares its other arrays, which need no second check."""
+        scaled = copy(self)
+        object.__setattr__(scaled, "fertility", read_only(factors * self.fertility))
+        if self.mothers:
+            object.__setattr__(scaled, "mothers", self.mothers._with_fertility_times(factors))
+        return scaled
 
     def _moves(self) -> Array:
         """Moves per year at all ages, [destination, origin]."""

@@ -1,5 +1,6 @@
 """From rates to probabilities and years lived, one age group at a time."""
 
+from collections.abc import Sequence
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -9,6 +10,7 @@ from mrlib.ages.system import System, require_system
 from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array
 from mrlib.validation import checked_choice
+from mrlib.watching import tracked
 
 Method: TypeAlias = Literal["linear", "exponential"]
 
@@ -17,29 +19,69 @@ Method: TypeAlias = Literal["linear", "exponential"]
 ROUNDING = 1e-14
 
 
-def transitions(system: System, method: Method) -> tuple[Array, Array]:
-    """P and W at every age: where a person will be after one step, and years lived meanwhile."""
+def exponential_ages(system: System, method: Method) -> list[bool]:
+    """Whether each closed age group uses the exponential formula. Checks that a table exists."""
     require_system(system)
     checked_choice("method", method, get_args(Method))
-    rates, step = system.rate_matrix, system.step
-    transition, years = np.zeros_like(rates), np.empty_like(rates)
-    too_fast = []
-    for x, age in enumerate(system.ages[:-1]):
-        if method == "linear":
-            transition[x], years[x] = _linear(rates[x], step)
-            negative = transition[x].diagonal() < 0
-            if not negative.any():
-                continue
-            too_fast.append(f"{age:g} ({listing(np.array(system.regions)[negative])})")
-        transition[x], years[x] = _exponential(rates[x], step)
+    chosen, too_fast = [method == "exponential"] * (len(system.ages) - 1), []
+    # The linear formula cannot fail unless hM/2 has a diagonal entry above 1.
+    suspects = np.flatnonzero(system.step * system._leaving[:-1].max(axis=1) > 2).tolist()
+    for x in suspects if method == "linear" else ():
+        if (negative := _linear(system._rates_at(x), system.step)[0].diagonal() < 0).any():
+            chosen[x] = True
+            too_fast.append(f"{system.ages[x]:g} ({listing(np.array(system.regions)[negative])})")
     if too_fast:
         warn(
             f"at age {listing(too_fast)} people leave so fast that the linear formula gives a "
             "negative probability, so the exponential formula is used there for all regions."
         )
     _check_everyone_dies(system)
-    years[-1] = np.linalg.inv(rates[-1])
-    return transition, years
+    return chosen
+
+
+def transition_at(system: System, exponential: Sequence[bool], x: int) -> tuple[Array, Array]:
+    """P and W of one group: where a person will be after one step, and years lived meanwhile."""
+    rates = system._rates_at(x)
+    if x == len(exponential):
+        return np.zeros_like(rates), np.linalg.inv(rates)
+    return (_exponential if exponential[x] else _linear)(rates, system.step)
+
+
+def successive_ratios(system: System, exponential: Sequence[bool]) -> tuple[Array, Array]:
+    """L(0), and S(x) = L(x + h) L(x)⁻¹ with zeros for the open group, by one solve for each age.
+
+    In each group, those who enter and those who come out are linear in the years lived there:
+    l(x) = U(x) L(x) and l(x + h) = V(x) L(x). One group's exits are the next one's entries, so
+    S(x) = U(x + h)⁻¹ V(x). Under the linear formula U and V are I/h ± M/2, known at sight.
+    """
+    ratios = np.empty(system.migration.shape)
+    entering, leaving = _per_year_lived(system, exponential, 0)
+    first = np.linalg.inv(entering)
+    for x in tracked(range(1, len(ratios)), "survivorship"):
+        entering, next_leaving = _per_year_lived(system, exponential, x)
+        ratios[x - 1], leaving = np.linalg.solve(entering, leaving), next_leaving
+    ratios[-1] = 0
+    return first, ratios
+
+
+def _per_year_lived(system: System, exponential: Sequence[bool], x: int) -> tuple[Array, Array]:
+    """U = W⁻¹ and V = P W⁻¹."""
+    if x == len(exponential):
+        return (rates := system._rates_at(x)), np.zeros_like(rates)
+    if exponential[x]:
+        transition, years = transition_at(system, exponential, x)
+        return (entering := np.linalg.inv(years)), transition @ entering
+    leaving, half, diagonal = (
+        system.migration[x] * 0.5,
+        system._leaving[x] / 2,
+        len(system.regions) + 1,
+    )
+    entering = -leaving
+    entering.flat[::diagonal], leaving.flat[::diagonal] = (
+        1 / system.step + half,
+        1 / system.step - half,
+    )
+    return entering, leaving
 
 
 def _linear(rates: Array, step: float) -> tuple[Array, Array]:
@@ -64,12 +106,6 @@ def augmented(rates: Array, step: float) -> Array:
     block = np.zeros((2 * n, 2 * n))
     block[:n, :n], block[:n, n:] = -step * rates, np.eye(n)
     return block
-
-
-def linear_fails(rates: Array, step: float) -> bool:
-    """Whether the linear formula gives a negative probability, and so is not used."""
-    # It cannot unless hM/2 has a diagonal entry above 1, which spares most ages the inverse.
-    return bool(step * rates.diagonal().max() > 2 and _linear(rates, step)[0].diagonal().min() < 0)
 
 
 def _check_everyone_dies(system: System) -> None:

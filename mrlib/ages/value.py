@@ -58,7 +58,7 @@ class ReproductiveValue(Labelled):
     def from_model(cls, model: GrowthModel, population: ArrayLike) -> ReproductiveValue:
         """The values that `model` implies, with totals for `population`, ``[age, region]``."""
         start = checked_array("population", population, model.regions, model.ages)
-        return value_given_eigenvectors(model, dominant(model), start, model.regions)
+        return value_given_eigenvectors(model, dominant(model), start)
 
     @property
     def total(self) -> float:
@@ -90,22 +90,21 @@ def reproductive_value(
 
 
 def value_given_eigenvectors(
-    model: GrowthModel, eigen: Dominant, start: Array, regions: tuple[str, ...]
+    model: GrowthModel, eigen: Dominant, start: Array
 ) -> ReproductiveValue:
-    """The values in the first regions of `model`, which are named `regions`."""
-    own = slice(len(regions))
+    """The values, with totals for the population `start`."""
     # A step's births come, on average, half a step before they are counted in the first group.
-    at_birth = (eigen.left[0] @ model.newborn_survival)[own] / np.sqrt(eigen.ratio)
+    at_birth = eigen.left[0] @ model.newborn_survival / np.sqrt(eigen.ratio)
     unit = first_positive(at_birth)
-    by_age = eigen.left[:, own] / unit
+    by_age = eigen.left / unit
     return ReproductiveValue(
-        regions,
+        model.regions,
         model.ages,
         growth_ratio=eigen.ratio,
         at_birth=at_birth / unit,
         by_age_group=by_age,
-        totals=(by_age * start[:, own]).sum(axis=0),
-        equivalent_per_unit=eigen.right[:, own] * unit,
+        totals=(by_age * start).sum(axis=0),
+        equivalent_per_unit=eigen.right * unit,
     )
 
 

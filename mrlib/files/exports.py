@@ -24,7 +24,7 @@ def result_tables(result: Analysis) -> dict[str, Table]:
     system, stable, regions = result.system, result.stable, result.regions
     by_region = {
         "population": system.population.sum(axis=0),
-        "life_expectancy": result.life_table.expectancy_by_birth[0].sum(axis=0),
+        "life_expectancy": result.life_table._at_birth.sum(axis=0),
         "net_reproduction": result.net_maternity.reproduction_by_birth,
         "stable_share": stable.shares,
         "stable_equivalent": stable.equivalent,
@@ -37,7 +37,7 @@ def result_tables(result: Analysis) -> dict[str, Table]:
         "fertility_rate": system.fertility,
         "death_rate": system.mortality,
         "leaving_rate": system.migration.sum(axis=1),
-        "life_expectancy_by_residence": result.life_table.expectancy_by_residence.sum(axis=1),
+        "life_expectancy_by_residence": result.life_table._years_left(),
     }
     about = [
         ("sex", result.sex or "not stated"),
@@ -68,9 +68,7 @@ def result_tables(result: Analysis) -> dict[str, Table]:
                 for x, age in enumerate(system.ages)
             ),
         ),
-        "life_expectancy": pairs(
-            ["born_in", "lived_in", "years"], result.life_table.expectancy_by_birth[0]
-        ),
+        "life_expectancy": pairs(["born_in", "lived_in", "years"], result.life_table._at_birth),
         "net_reproduction": pairs(
             ["mother_born_in", "daughter_born_in", "daughters"],
             result.net_maternity.net_reproduction,

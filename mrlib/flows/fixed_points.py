@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
 from scipy.linalg import eigvals, null_space
-from scipy.optimize import linprog
 
 from mrlib.errors import InputError, listing
 from mrlib.flows.gravity import GravityModel
@@ -198,7 +198,7 @@ def _refuse_if_possible(
     """Raise `Undecided` if these equations in z and λ allow an acceptable equilibrium."""
     outside = np.setdiff1d(np.arange(len(model.regions)), inside)
     kept, increase = model.retention + model.natural_increase, model.natural_increase[inside]
-    found = linprog(
+    found = scipy.optimize.linprog(
         np.zeros(rows.shape[1]),
         np.column_stack([pull[outside], -np.ones(len(outside))]),
         -kept[outside],

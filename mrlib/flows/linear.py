@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from mrlib.errors import NoStableStateError, listing
 from mrlib.flows.model import FlowModel
@@ -62,7 +62,9 @@ class LinearModel(FlowModel):
 
         Otherwise this raises :class:`~mrlib.NoStableStateError`.
         """
-        count, group = connected_components(self.transition > 0, connection="strong")
+        count, group = scipy.sparse.csgraph.connected_components(
+            self.transition > 0, connection="strong"
+        )
         if count > 1:
             smallest = np.array(self.regions)[group == np.bincount(group).argmin()]
             raise NoStableStateError(

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import combinations, islice
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from mrlib.errors import InputError, listing, warn
 from mrlib.flows.fixed_points import (
@@ -117,7 +117,7 @@ def _check_outsiders_cannot_circle(model: GravityModel, found: Equilibrium) -> N
     """Emptied regions that send only to one another may grow as a group, though none can alone."""
     apart = np.flatnonzero((found.shares == 0) & (found.shares @ model.attraction == 0))
     links = (model.attraction * (model.retention < 1))[np.ix_(apart, apart)] > 0
-    group = connected_components(links, connection="strong")[1]
+    group = scipy.sparse.csgraph.connected_components(links, connection="strong")[1]
     circling = apart[np.bincount(group)[group] > 1]
     keeping_all = 1 + model.natural_increase + found.inmigration_rate
     if (keeping_all[circling] >= found.growth_ratio - TIE).any():

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import linprog
 
 from mrlib.errors import InputError, listing, warn
 from mrlib.flows.model import FlowModel
@@ -70,7 +70,7 @@ class VolterraModel(FlowModel):
         net, count = self.attraction - self.attraction.T, len(self.regions)
         nothing, ones = np.zeros(count), np.ones((1, count))
         net /= abs(net).max() or 1
-        shares = linprog(nothing, net, nothing, ones, [1], method="highs-ds").x + 0.0
+        shares = scipy.optimize.linprog(nothing, net, nothing, ones, [1], method="highs-ds").x + 0.0
         if (tied := (shares == 0) & (net @ shares > -1e-9)).any():
             warn(
                 f"settlers in {listing(np.array(self.regions)[tied])} would neither gain nor "

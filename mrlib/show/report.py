@@ -56,7 +56,7 @@ def _points(texts: Sequence[str]) -> str:
 
 def _brief(result: Analysis) -> str:
     (who, child), names, rate = _WORDS[result.sex], result.regions, result.intrinsic_rate
-    people, lives = result.system.population.sum(axis=0), result.life_table.expectancy_by_birth[0]
+    people, lives = result.system.population.sum(axis=0), result.life_table._at_birth
     spans, change = lives.sum(axis=0), result.stable.shares - people / (people.sum() or 1)
     short, long = spans.argmin(), spans.argmax()
     points = [f"A newborn {child} can expect to live {spans[long]:.1f} years."]
@@ -111,7 +111,7 @@ def _ages(sexes: Sequence[Analysis], order: list[int]) -> str:
 
 
 def _lives(result: Analysis, order: list[int]) -> str:
-    lives, names = result.life_table.expectancy_by_birth[0], result.regions
+    lives, names = result.life_table._at_birth, result.regions
     spans, away = lives.sum(axis=0), lives - np.diag(lives.diagonal())
     rows = [
         [

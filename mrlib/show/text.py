@@ -28,7 +28,7 @@ def describe(result: Analysis) -> str:
         f"ages 0 to {system.ages[-1]:g}+ in {system.step:g}-year groups\n"
         f"The births are {result.births_used}.",
         "Life expectancy at birth, in years, by where they are lived\n"
-        + _by_birthplace(result.regions, result.life_table.expectancy_by_birth[0], ".2f"),
+        + _by_birthplace(result.regions, result.life_table._at_birth, ".2f"),
         f"{child} per newborn {parent}, R(0), by where they are born\n"
         + _by_birthplace(result.regions, result.net_maternity.net_reproduction, ".6f"),
         "Stable growth, if these rates never changed\n"

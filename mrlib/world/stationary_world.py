@@ -8,8 +8,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import trapezoid
 
 from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array, Regional
@@ -156,7 +156,8 @@ class StationaryWorld(Regional):
         present = np.exp(-interest * points)[:, None] * alive
         working, retired = (points >= start) & (points <= retirement), points >= retirement
         drawn, paid = (
-            trapezoid(present[span], points[span], axis=0) for span in (retired, working)
+            scipy.integrate.trapezoid(present[span], points[span], axis=0)
+            for span in (retired, working)
         )
         return self._two_ways(drawn, checked_positive("years of contribution", paid, self.regions))
 
