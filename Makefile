@@ -53,8 +53,8 @@ _build/html:
 test-install: $(READY)
 	bash .ci/installed $(PYTHON)
 
-bench: $(READY)
-	$(BIN)/python benchmarks/analyze.py
+bench: $(READY)-bench
+	$(BIN)/python -m benchmarks $(TABLES)
 
 clean:
 	rm -rf _build build

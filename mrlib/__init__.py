@@ -5,6 +5,7 @@ from mrlib.ages.crude import CrudeRates, crude_rates
 from mrlib.ages.decomposition import decompose_rate
 from mrlib.ages.families import ModelPopulation
 from mrlib.ages.growth import GrowthModel, growth_model
+from mrlib.ages.intervals import Intervals
 from mrlib.ages.life_tables import LifeTable, life_table
 from mrlib.ages.maternity import NetMaternity, net_maternity
 from mrlib.ages.model_systems import model_system
@@ -73,6 +74,7 @@ __all__ = [
     "GrowthModel",
     "InmigrationModel",
     "InputError",
+    "Intervals",
     "LifeTable",
     "LinearModel",
     "ModelPopulation",

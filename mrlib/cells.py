@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mrlib.errors import refuse
 
@@ -22,6 +25,14 @@ def text_of(cell: object) -> str:
     if not isinstance(cell, str) and pd.api.types.is_scalar(cell) and pd.isna(cell):
         return ""
     return unicodedata.normalize("NFC", " ".join(str(cell).translate(_INVISIBLE).split()))
+
+
+def coded(column: "pd.Series[Any]") -> tuple[NDArray[np.intp], NDArray[Any]]:
+    """The different cells of a column in order of appearance, after which of them each row has."""
+    known = isinstance(column.dtype, pd.CategoricalDtype)
+    cells = column if known else column.to_numpy(dtype=object)
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return codes, np.asarray(distinct, dtype=object)
 
 
 def is_total(text: str) -> bool:

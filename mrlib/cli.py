@@ -4,9 +4,12 @@ import argparse
 import io
 import os
 import shlex
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
@@ -26,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would otherwise choke on some names
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with _tidy_when_stopped(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", AssumptionWarning)
             options.run(options)
             sys.stdout.flush()
@@ -43,6 +46,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         print(f"mrlib: warning: {message}", file=sys.stderr)
     return 0
+
+
+@contextmanager
+def _tidy_when_stopped() -> Iterator[None]:
+    """Let `kill` and a closed terminal unwind the program as Ctrl-C does, so that drafts go."""
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    known = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    ours = [number for number in known if signal.getsignal(number) is signal.SIG_DFL]
+    for number in ours:
+        signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+    try:
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _template(options: argparse.Namespace) -> None:
@@ -65,6 +83,15 @@ def _parser() -> argparse.ArgumentParser:
     analysis.add_argument(
         "--tables", type=Path, metavar="PATH", help="also write an .xlsx file, or a folder of CSV"
     )
+    chance = analysis.add_argument_group("uncertainty")
+    chance.add_argument("--intervals", action="store_true", help="add bootstrap intervals")
+    chance.add_argument("--draws", type=int, metavar="N", help="resamplings (default: 1000)")
+    chance.add_argument("--level", type=float, metavar="P", help="a fraction (default: 0.9)")
+    chance.add_argument("--seed", type=int, metavar="N", help="of the draws (default: 0)")
+    chance.add_argument(
+        "--pooled-years", type=float, metavar="N", help="the events are an average of N years"
+    )
+    chance.add_argument("--cores", type=int, metavar="N", help="how many to use (default: all)")
 
     about = "the population by year, region and age, as CSV"
     future = commands.add_parser("project", help=about, description=about, allow_abbrev=False)
@@ -113,7 +140,10 @@ def _parser() -> argparse.ArgumentParser:
             "--sex-ratio", type=float, metavar="R", help="births are totals, with R boys per girl"
         )
         command.add_argument(
-            "--interval", type=float, metavar="YEARS", help="the time that transitions span"
+            "--interval",
+            type=float,
+            metavar="YEARS",
+            help="the time that a census's transitions span",
         )
         command.add_argument(
             "--method",

@@ -1,6 +1,6 @@
 """What every result shares: read-only arrays, labelled views and a notebook display."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from html import escape
 from typing import Any, ClassVar, TypeAlias, TypeVar
 
@@ -47,8 +47,8 @@ class Regional:
     _axes: ClassVar[dict[str, tuple[str, ...]]] = {}
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.ndarray):
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
                 read_only(value)
 
     def frame(

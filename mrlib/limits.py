@@ -10,17 +10,18 @@ from mrlib.errors import InputError
 MOST_REGIONS = 20_000
 MOST_AGE_GROUPS = 2_000
 MOST_STEPS = 100_000
+MOST_DRAWS = 1_000_000
 MOST_BYTES = 2 * 10**9
 
 # Arrays of ages × regions × regions that an analysis holds at its peak.
-_ARRAYS = 13
+_ARRAYS = 4.5
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _SURELY_FITS = 10**8
 
 
 def analysis_bytes(regions: int, ages: int) -> int:
     """About how much memory an analysis takes at its peak."""
-    return _ARRAYS * 8 * ages * regions**2
+    return int(_ARRAYS * 8 * ages * regions**2)
 
 
 def check_size(regions: int, ages: int) -> None:
@@ -38,14 +39,16 @@ def check_size(regions: int, ages: int) -> None:
     )
 
 
-def check_file_size(size: int) -> None:
+def check_file_size(size: int, *, cell_by_cell: bool = False) -> None:
     """Refuse a file, or the unpacked contents of a workbook, of `size` bytes."""
     if size > MOST_BYTES:
         raise InputError(
             f"this holds {size / 1e9:.1f} GB, and the limit is {MOST_BYTES / 1e9:g} GB. Use a "
             "tidy folder, and leave out flows that are zero."
         )
-    check_memory(20 * size, "reading this", "Leave out flows that are zero")
+    check_memory(
+        (20 if cell_by_cell else 5) * size, "reading this", "Leave out flows that are zero"
+    )
 
 
 def check_memory(needed: float, job: str, remedy: str) -> None:

@@ -148,6 +148,10 @@ def checked_array(
         raise InputError(
             f"{name} has shape {array.shape}. Give shape {shape}, indexed [{', '.join(order)}]."
         )
+    if not array.size or (
+        array.max() < np.inf and (array.min() > -np.inf if signed else array.min() >= 0)
+    ):
+        return array
     faults = []
     for index in np.argwhere(~np.isfinite(array) | ((array < 0) & (not signed))):
         place = " to ".join(regions[k] for k in index[len(leading) :][::-1])

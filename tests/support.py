@@ -35,6 +35,19 @@ def invented(seed, regions=3, step=5, last=85, mobility=0.03, sparse=False):
     )
 
 
+def observed(truth, random):
+    """The system that one year's counts would give, if these were the true rates."""
+    people = truth.population
+    return mrlib.System.from_counts(
+        truth.regions,
+        truth.ages,
+        population=people,
+        births=random.poisson(truth.fertility * people),
+        deaths=random.poisson(truth.mortality * people),
+        moves=random.poisson(truth.migration * people[:, None, :]),
+    )
+
+
 def systems(regions=(1, 5)):
     return st.builds(
         invented,

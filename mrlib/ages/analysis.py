@@ -1,11 +1,18 @@
 """The main results for a system, in one call."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from math import isnan
 from typing import Any
 
+import numpy as np
+
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
+from mrlib.ages.intervals import Figures, Intervals, bootstrap
 from mrlib.ages.life_tables import LifeTable
 from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.sexes import Dynamics
@@ -54,6 +61,8 @@ class Analysis:
         Its :class:`~mrlib.ZeroGrowth`, with all fertility scaled by one factor.
     assumptions
         Every warning that was issued in reading the system and in analysing it.
+    intervals
+        The :class:`~mrlib.Intervals` that :meth:`with_intervals` adds, or else None.
     """
 
     system: System
@@ -63,8 +72,10 @@ class Analysis:
     value: ReproductiveValue
     zero_growth: ZeroGrowth
     assumptions: list[str]
+    intervals: Intervals | None = None
     _method: Method
     _open_group: OpenGroup
+    _of_intervals: Sequence[str] = ()  # those of the assumptions that new intervals replace
 
     @property
     def regions(self) -> list[str]:
@@ -89,12 +100,12 @@ class Analysis:
     @property
     def life_expectancy(self) -> dict[str, dict[str, float]]:
         """Years at birth, as ``{region of birth: {region lived in: years}}``."""
-        return self._by_origin(self.life_table._at_birth)
+        return dict(self._by_origin(self.life_table._at_birth))
 
     @property
     def net_reproduction(self) -> dict[str, dict[str, float]]:
         """:math:`R(0)`, as ``{mother's region of birth: {daughter's: number}}``."""
-        return self._by_origin(self.net_maternity.net_reproduction)
+        return dict(self._by_origin(self.net_maternity.net_reproduction))
 
     @property
     def growth_ratio(self) -> float:
@@ -127,22 +138,83 @@ class Analysis:
         ratios = self._by_region(self.zero_growth.momentum)
         return {region: None if isnan(ratio) else ratio for region, ratio in ratios.items()}
 
+    def with_intervals(
+        self,
+        *,
+        draws: int = 1000,
+        level: float = 0.9,
+        seed: int = 0,
+        pooled_years: float = 1,
+        cores: int | None = None,
+    ) -> Analysis:
+        """A copy with :ref:`bootstrap intervals <intervals>`, which tables and reports then show.
+
+        Parameters
+        ----------
+        draws
+            How many times the counts of births, deaths and moves are drawn afresh.
+        level
+            The fraction of the draws that each interval holds.
+        seed
+            The same seed gives the same intervals, on any number of cores.
+        pooled_years
+            If the events are an annual average, the number of years in it.
+        cores
+            How many to use. The default is all of them.
+
+        Examples
+        --------
+        >>> import mrlib
+        >>> result = mrlib.analyze(mrlib.example("yugoslavia")).with_intervals(draws=199, cores=1)
+        >>> result.intervals.total_life_expectancy[0].round()  # of 833,000 women in Slovenia
+        array([72., 73.])
+        """
+        unit = int((self.value.at_birth > 0).argmax())
+        with noting() as notes:
+            found = bootstrap(
+                self.system,
+                partial(_figures, self._method, self._open_group, unit),
+                draws=draws,
+                level=level,
+                seed=seed,
+                pooled_years=pooled_years,
+                cores=cores,
+            )
+        earlier = [note for note in self.assumptions if note not in self._of_intervals]
+        return replace(self, intervals=found, assumptions=earlier + notes, _of_intervals=notes)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``mrlib analyze --json`` prints."""
-        return {key: getattr(self, key) for key in _KEYS}
+        return {key: dict(one) if isinstance(one, Iterator) else one for key, one in self._items()}
+
+    def _items(self) -> Iterator[tuple[str, Any]]:
+        """The same, with the two matrices as pairs that are made when they are reached."""
+        matrices = {
+            "life_expectancy": self.life_table._at_birth,
+            "net_reproduction": self.net_maternity.net_reproduction,
+        }
+        for key in _KEYS:
+            yield key, self._by_origin(matrices[key]) if key in matrices else getattr(self, key)
+        if self.intervals:
+            yield "intervals", self.intervals.to_dict()
 
     def _by_region(self, vector: Array) -> dict[str, float]:
         return dict(zip(self.system.regions, vector.tolist(), strict=True))
 
-    def _by_origin(self, matrix: Array) -> dict[str, dict[str, float]]:
-        return dict(zip(self.regions, map(self._by_region, matrix.T), strict=True))
+    def _by_origin(self, matrix: Array) -> Iterator[tuple[str, dict[str, float]]]:
+        names = self.system.regions
+        blank = dict.fromkeys(names, 0.0)  # to copy it is quicker than to grow each row's table
+        for origin, column in zip(names, matrix.T, strict=True):
+            row = blank.copy()
+            row.update(zip(names, column.tolist(), strict=True))
+            yield origin, row
 
     def __repr__(self) -> str:
         return f"<Analysis: {listing(self.regions)}; intrinsic rate {self.intrinsic_rate:.6f}>"
 
     def _repr_html_(self) -> str:
         parts = (self.life_table, self.net_maternity, self.stable, self.value, self.zero_growth)
-        return "".join(part._repr_html_() for part in parts)
+        return "".join(part._repr_html_() for part in (*parts, self.intervals) if part)
 
 
 def analyze(
@@ -178,3 +250,19 @@ def analyze(
         _method=method,
         _open_group=open_group,
     )
+
+
+def _figures(method: Method, open_group: OpenGroup, unit: int, system: System) -> Figures:
+    """What gets an interval, with values in births of the region at `unit`."""
+    result = analyze(system, method=method, open_group=open_group)
+    years, values = result.life_table._at_birth, result.value.at_birth
+    return {
+        "intrinsic_rate": np.array(result.intrinsic_rate),
+        "life_expectancy": years,
+        "total_life_expectancy": years.sum(axis=0),
+        "stable_share": result.stable.shares,
+        "reproductive_value": values / values[unit]
+        if values[unit]
+        else np.where(values, np.inf, 0),
+        "momentum": result.zero_growth.momentum,
+    }

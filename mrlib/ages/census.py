@@ -9,6 +9,8 @@ from mrlib.labelled import Array
 # More would sharpen the peak of the schedule further, and the noise of small counts with it.
 _CORRECTIONS = 3
 _GRID = 60
+# A larger cohort with no stayers has lost a row.
+_FEW = 30
 
 
 def census_rates(counts: Counts, interval: float | None, who: str) -> Array:
@@ -26,6 +28,18 @@ def census_rates(counts: Counts, interval: float | None, who: str) -> Array:
             for j in np.flatnonzero(~(stayers * known).any(axis=0) & counts.population.any(axis=0))
         ]
     )
+    unstayed = known & (stayers == 0)
+    refuse(
+        [
+            f"the transitions of {who} from {place} have movers but no stayers. Add that row."
+            for place in counts.places(unstayed & (persons.sum(axis=1) > _FEW))
+        ]
+    )
+    if small := counts.places(unstayed):
+        warn(
+            f"of the few {who} from {listing(f'({place})' for place in small)}, the census has "
+            "none who stayed. A third are taken to have, or the rate of leaving would be infinite."
+        )
     warn(
         f"the census counts survivors over {interval:g} year{'s' * (interval != 1)}, and has no "
         f"children born meanwhile. In every region, migration at age 0 is taken from the youngest "
@@ -59,7 +73,6 @@ def time_at_each_age(ages: Array, interval: float) -> Array:
 def _cohort_rates(persons: Array, interval: float) -> Array:
     """The linear formula in reverse: M = (2/t)(I + C)⁻¹(I − C), less its diagonal."""
     identity, total = np.eye(len(persons)), persons.sum(axis=0)
-    # A cell with no stayers at all is a small count, and would make a rate infinite.
     persons = persons + np.diag(np.where(persons.diagonal() > 0, 0, np.maximum(total, 1) / 2))
     proportions = persons / persons.sum(axis=0)
     rates = 2 / interval * np.linalg.solve(identity + proportions, proportions - identity)

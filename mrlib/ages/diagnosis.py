@@ -36,7 +36,7 @@ def renewing_regions(links: Mask, regions: Sequence[str]) -> Mask:
 
 def renewing_groups(links: Mask) -> list[Mask]:
     """Every group of regions whose births lead back to one another, the largest last."""
-    entered = links.any(axis=1)
+    entered = np.asarray(links.any(axis=1))
     if entered.any() and links[entered].all():  # the usual case, which needs no search
         return [entered]
     _, group = scipy.sparse.csgraph.connected_components(links, connection="strong")

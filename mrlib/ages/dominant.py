@@ -1,15 +1,15 @@
 """The dominant eigenvalue and eigenvectors of H, found from its blocks."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from mrlib.ages.dense import solved
 from mrlib.ages.diagnosis import check_waves_fade, renewing_groups
 from mrlib.ages.growth import GrowthModel
 from mrlib.ages.perron import spectral_radius
-from mrlib.ages.roots import Root, discounted, unit_root
-from mrlib.ages.separated import Offspring, leading_roots
+from mrlib.ages.roots import Offspring, Root, unit_root
+from mrlib.ages.separated import leading_roots
 from mrlib.errors import NoStableStateError, listing
 from mrlib.labelled import Array
 from mrlib.watching import tell
@@ -34,8 +34,7 @@ def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
     is wanted. Without it they are refused.
     """
     tell("growth rate")
-    delays, terms = model._generations()
-    offspring, floor = _offspring(model, delays, terms)
+    offspring, floor = _offspring(model)
     groups = renewing_groups(offspring(max(0.0, floor + 1e-3))[0] > 0)
     if start is not None and len(groups) > 1:
         roots = leading_roots(offspring, groups, model.regions, floor)
@@ -45,8 +44,8 @@ def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
     require_outgrowing_the_old(model, float(np.exp(roots[0][1].rate)) if roots else 0)
     # Rates of fertility put births in two neighbouring steps, so only given blocks can cycle.
     for core, _ in roots if model._fertility.ndim == 3 and floor == -np.inf else []:
-        links = np.pad(terms[:, core][:, :, core] > 0, ((model._fertile.start, 0), (0, 0), (0, 0)))
-        check_waves_fade(links, model.ages)
+        links = model._fertility @ model._cohort(len(model.ages)) > 0
+        check_waves_fade(links[:, core][:, :, core], model.ages)
     parts = [_by_recursion(model, root) for _, root in roots]
     if start is None or len(parts) == 1:
         return parts[0]
@@ -73,28 +72,29 @@ def stable_ages(model: GrowthModel, births: Array, ratio: float) -> Array:
     """The people, [age, region], whose next step has these `births` after growth at `ratio`."""
     survive, last = model.survivorship, len(model.ages) - 1
     people = np.empty((last + 1, len(births)))
-    people[0] = model.newborn_survival @ births / ratio
-    for x in range(last):
+    known = len(model._person_years)  # the ages whose survivors from birth are in the life table
+    people[:known] = model._person_years @ births
+    people[:known] /= model.step * ratio ** np.arange(1.0, known + 1)[:, None]
+    for x in range(known - 1, last):
         people[x + 1] = survive[x] @ people[x] / ratio
-    people[last] = np.linalg.solve(np.eye(len(births)) - survive[last] / ratio, people[last])
+    people[last] = solved(np.eye(len(births)) - survive[last] / ratio, people[last])
     return people
 
 
-def _offspring(model: GrowthModel, delays: Array, terms: Array) -> tuple[Offspring, float]:
+def _offspring(model: GrowthModel) -> tuple[Offspring, float]:
     """Ψ with its derivative, as a function of ln λ, and the ln λ below which it diverges."""
-    last, staying = len(model.ages) - 1, model.survivorship[-1]
-    lingering = spectral_radius(staying) if delays[-1] > last else 0
+    last, staying, fertile = len(model.ages) - 1, model.survivorship[-1], model._fertile
+    lingering = spectral_radius(staying) if fertile.stop > last else 0
     if not lingering:
-        return partial(discounted, terms, delays), -np.inf
-    bear, reaching = (
-        model._births_at(slice(last, None))[0],
-        model._cohort(last + 1)[last] / model.step,
-    )
+        return model._offspring(fertile), -np.inf
+    younger = model._offspring(slice(fertile.start, last))
+    bear = model._births_at(slice(last, None))[0]
+    reaching = model._cohort(last + 1)[last] / model.step
 
     def offspring(log_ratio: float) -> tuple[Array, Array]:
         # Those who stay in the open group go on bearing children: a geometric series.
         ratio = np.exp(log_ratio)
-        matrix, slope = discounted(terms[:-1], delays[:-1], log_ratio)
+        matrix, slope = younger(log_ratio)
         series = np.linalg.inv(ratio * np.eye(len(staying)) - staying)
         present = series @ reaching / ratio**last
         tail = bear @ present
@@ -108,7 +108,7 @@ def _by_recursion(model: GrowthModel, root: Root) -> Dominant:
     survive, ratio, last = model.survivorship, float(np.exp(root.rate)), len(model.ages) - 1
     right, left = stable_ages(model, root.right, ratio), model._worth_of_births(root.left) / ratio
     if left[last].any():
-        left[last] = np.linalg.solve(np.eye(len(root.left)) - survive[last].T / ratio, left[last])
+        left[last] = solved(np.eye(len(root.left)) - survive[last].T / ratio, left[last])
     for x in reversed(range(min(model._fertile.stop, last))):
         left[x] += left[x + 1] @ survive[x] / ratio
     right /= right.sum()

@@ -1,5 +1,7 @@
 """Rates from counts, with what has to be assumed where the counts are thin."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mrlib.ages.census import census_rates
@@ -10,6 +12,8 @@ from mrlib.labelled import Array
 # With no deaths in any open group, its rate is guessed as twice that of the group before, and as
 # high enough that those who reach it do not on average outlive this age.
 _LONGEST_LIFE = 100
+# Beyond these, life expectancy and total fertility are taken for slips.
+_LIVES, _MOST_CHILDREN = (15, 110), 5
 
 
 def rates_of(
@@ -38,6 +42,31 @@ def note_ages_without_deaths(counts: Counts, who: str) -> None:
         warn(
             f"no deaths of {who} are counted in {_groups(spared)}, so none are taken to die there."
         )
+
+
+def note_implausible(
+    regions: Sequence[str], step: float, fertility: Array, mortality: Array, who: str
+) -> None:
+    """Warn of rates that no human population has had, which point to a slip in the counts."""
+    names = np.array(regions)
+    alive = np.exp(-step * np.cumsum(np.vstack([0 * mortality[:1], mortality[:-1]]), axis=0))
+    life = step * (alive[:-1] + alive[1:]).sum(axis=0) / 2 + alive[-1] / mortality[-1]
+    children = step * fertility[:-1].sum(axis=0)
+    for values, wrong, claim in (
+        (
+            life,
+            (life < _LIVES[0]) | (life > _LIVES[1]),
+            f"death rates of {who} give a life of {{}} years",
+        ),
+        (children, children > _MOST_CHILDREN, "birth rates give a woman {} children of one sex"),
+    ):
+        if wrong.any():
+            found = listing(f"{value:,.1f}" for value in values[wrong])
+            warn(
+                f"in {listing(names[wrong])} the {claim.format(found)}, which is implausible. "
+                "Check that events are per year, that people are not in thousands, and that no "
+                "ages are lost."
+            )
 
 
 def _mortality(counts: Counts, exposure: Array, who: str) -> Array:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mrlib.ages.dense import solved
 from mrlib.ages.life_tables import LifeTable, carried, clear_negatives, table_and_ratios
+from mrlib.ages.roots import Offspring, discounted
 from mrlib.ages.system import System, require_system
 from mrlib.ages.transitions import Method
 from mrlib.errors import InputError, listing, warn
@@ -178,19 +180,27 @@ class GrowthModel(Labelled):
         rest = carried(known[-1], self.survivorship[len(known) - 1 : groups - 1])
         return np.concatenate([known[:-1], rest])
 
-    def _generations(self) -> tuple[Array, Array]:
-        """Delays in steps, and the births that one step's births have after each delay.
+    def _offspring(self, ages: slice) -> Offspring:
+        """Ψ and its derivative as a function of ln λ, from the births to women at these `ages`.
 
         Those who reach the open group are counted only in their first step there.
         """
-        ages = self._fertile
         delays, cohort = np.arange(ages.start, ages.stop) + 1.0, self._cohort(ages.stop + 1)
         if self._fertility.ndim == 3:
-            return delays, self._fertility[ages] @ cohort[ages] / self.step
-        first, second = (half[ages, :, None] / self.step for half in self._halves)
-        terms = first * cohort[ages]
-        terms += second * cohort[1:][ages]
-        return delays, terms
+            return partial(discounted, self._fertility[ages] @ cohort[ages] / self.step, delays)
+        n, lived = len(self.regions), cohort[ages.start :].swapaxes(0, 1)
+        first, second = (half[ages].T[:, None] / self.step for half in self._halves)
+
+        def offspring(log_ratio: float) -> tuple[Array, Array]:
+            # Row i of Ψ is a sum over ages of row i of L, weighted by region i's fertility.
+            discounts = np.exp(-log_ratio * delays) * [np.ones_like(delays), -delays]
+            weights, both = np.zeros((n, 2, len(delays) + 1)), np.empty((2, n, n))
+            weights[..., :-1] = first * discounts
+            weights[..., 1:] += second * discounts
+            np.matmul(weights, lived, out=both.swapaxes(0, 1))
+            return both[0], both[1]
+
+        return offspring
 
     def _advance(self, population: Array, born: Array | None = None) -> tuple[Array, Array]:
         """The population one step later, and each region's births, deaths, moves in and out."""
@@ -270,7 +280,7 @@ def _model(table: LifeTable, ratios: Array, fertility: Array, open_group: OpenGr
     carry = open_group == "carry" and table.open_ended
     if carry:
         # T(z) T(z − h)⁻¹ = L(z) [L(z − h) + L(z)]⁻¹ = (I + S)⁻¹ S
-        ratios[closed] = np.linalg.solve(np.eye(len(ratios[0])) + ratios[closed], ratios[closed])
+        ratios[closed] = solved(np.eye(len(ratios[0])) + ratios[closed], ratios[closed])
     changed = sorted({*doubtful, closed})
     clear_negatives(ratios, changed, table.regions, table.ages)
     if carry:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mrlib.ages.dense import product
 from mrlib.ages.system import System
 from mrlib.ages.transitions import (
     ROUNDING,
@@ -214,7 +215,7 @@ class LifeTable(Labelled):
     @cached_property
     def _at_birth(self) -> Array:
         """`expectancy_by_birth` at age 0, without the work of the other ages."""
-        return read_only(self.person_years.sum(axis=0))
+        return read_only(np.asarray(self.person_years.sum(axis=0)))
 
     def _years_left(self) -> Array:
         """`expectancy_by_residence` added up over where it is lived, holding one age at a time."""
@@ -316,7 +317,7 @@ def carried(first: Array, steps: Array) -> Array:
     chain = np.empty((len(steps) + 1, *first.shape))
     chain[0] = first
     for x in tracked(range(len(steps)), "life table"):
-        np.matmul(steps[x], chain[x], out=chain[x + 1])
+        product(steps[x], chain[x], out=chain[x + 1])
     return chain
 
 

@@ -42,7 +42,7 @@ def perron(matrix: Array, near: Perron | None = None, tolerance: float = _EPSILO
     upper = min((matrix @ right / right).max(), (left @ matrix / left).max())
     for _ in range(_MOST_ITERATIONS):
         shift = upper * (1 + _MARGIN)
-        solve = _resolvent(matrix, shift)
+        solve = _resolvent(matrix, shift, right)
         # Solving costs far less than factorising, so each shift is used three times.
         before = np.array([solve(solve(right, 0), 0), solve(solve(left, 1), 1)])
         after = np.array([solve(before[0], 0), solve(before[1], 1)])
@@ -61,7 +61,8 @@ def relative_gap(matrix: Array, found: Perron) -> float:
     """Roughly the distance from the dominant eigenvalue to the nearest other, over its size."""
     if len(matrix) == 1:
         return np.inf
-    solve, right, left = _resolvent(matrix, found.value * (1 + _MARGIN)), found.right, found.left
+    right, left = found.right, found.left
+    solve = _resolvent(matrix, found.value * (1 + _MARGIN), right)
     # With the dominant direction taken out, inverse iteration grows by 1/gap at each step.
     probe, sizes = right * np.cos(np.arange(len(matrix))), []
     for step in range(4):
@@ -82,10 +83,19 @@ def among(matrix: Array, group: np.ndarray) -> Array:
     return matrix if group.all() else matrix[np.ix_(group, group)]
 
 
-def _resolvent(matrix: Array, shift: float) -> Callable[[Array, int], Array]:
+def _resolvent(matrix: Array, shift: float, scale: Array) -> Callable[[Array, int], Array]:
     """A function that solves (I − matrix/shift) y = x, or its transpose if given 1."""
-    shifted = matrix / -shift
-    np.einsum("ii->i", shifted)[:] += 1
+    # In units of a `scale` near the right eigenvector the diagonal dominates. LAPACK then swaps no
+    # rows, which would mix large entries with small ones.
+    shifted = matrix * (scale / -shift)
+    shifted /= scale[:, None]
+    shifted.flat[:: len(scale) + 1] += 1
     # LAPACK reads by columns, so the transpose is what it can factorise without a copy.
     factors, pivots, _ = dgetrf(shifted.T, overwrite_a=True)
-    return lambda vector, transposed: dgetrs(factors, pivots, vector, 1 - transposed)[0]
+    units = scale, 1 / scale
+
+    def solve(vector: Array, transposed: int) -> Array:
+        unit = units[transposed]
+        return np.asarray(unit * dgetrs(factors, pivots, vector / unit, 1 - transposed)[0])
+
+    return solve

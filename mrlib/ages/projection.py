@@ -223,8 +223,8 @@ def _after_crossings(
     present = people + step.immigrants / 2
     leaving = np.minimum(step.emigrants / 2, present)
     if (short := leaving < step.emigrants / 2).any():
-        for j in np.flatnonzero(short.any(axis=0)):
-            youngest = ages[short[:, j].argmax()]
+        for j in np.flatnonzero(short.any(axis=0)).tolist():
+            youngest = ages[int(short[:, j].argmax())]
             warn(
                 f"the scenario has more emigrants from {regions[j]}, age "
                 f"{youngest:g}, than there are people. Only those who are there leave."

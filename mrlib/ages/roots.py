@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mrlib.ages.dense import product
 from mrlib.ages.diagnosis import Mask, renewing_regions
 from mrlib.ages.perron import among, perron, relative_gap
 from mrlib.errors import NoStableStateError, listing
 from mrlib.labelled import Array
+
+# Ψ and its derivative, at a given rate.
+Offspring = Callable[[float], tuple[Array, Array]]
 
 _MOST_ITERATIONS = 100
 # Misses of log ρ = 0: one that is only rounding, and one from which Newton's method can fail to
@@ -30,13 +34,15 @@ class Root:
 def discounted(terms: Array, delays: Array, rate: float) -> tuple[Array, Array]:
     """Σ exp(−rate · delay) · term, and its derivative with respect to the rate."""
     weights = np.exp(-rate * delays)
-    both = np.array([weights, -delays * weights]) @ terms.reshape(len(terms), terms.shape[1] ** 2)
+    both = product(
+        np.array([weights, -delays * weights]), terms.reshape(len(terms), terms.shape[1] ** 2)
+    )
     matrix, slope = both.reshape(2, *terms.shape[1:])
     return matrix, slope
 
 
 def unit_root(
-    offspring: Callable[[float], tuple[Array, Array]],
+    offspring: Offspring,
     regions: Sequence[str],
     *,
     floor: float = -np.inf,

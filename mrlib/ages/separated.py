@@ -1,17 +1,16 @@
 """The long run of regions that do not all reach one another, from a given population."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from mrlib.ages.diagnosis import Mask, reached_from, separations
-from mrlib.ages.roots import Root, unit_root
+from mrlib.ages.roots import Offspring, Root, unit_root
 from mrlib.errors import NoStableStateError, listing, warn
 from mrlib.labelled import Array
 
 # Groups whose log growth ratios are closer than this part company only after a billion steps.
 _SAME_RATE = 1e-10
-Offspring = Callable[[float], tuple[Array, Array]]
 
 
 def leading_roots(
@@ -38,7 +37,8 @@ def leading_roots(
             )
     warn(
         f"{listing(separations(matrix > 0, groups, regions))}. So the long run depends on the "
-        "starting population, and is given for the actual one."
+        "starting population, and is given for the actual one. If such a region is a subtotal of "
+        "others, remove it."
     )
     return [
         (

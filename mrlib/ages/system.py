@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mrlib.ages.estimation import note_ages_without_deaths, rates_of
+from mrlib.ages.estimation import note_ages_without_deaths, note_implausible, rates_of
 from mrlib.counts.assembly import Counts, Tables, counts_by_sex
 from mrlib.errors import InputError, listing, noting, refuse, warn
 from mrlib.labelled import Array, Labelled, read_only
@@ -76,6 +76,8 @@ class System(Labelled):
     mothers: System | None = None
     births_used: str | None = None
     assumptions: tuple[str, ...] = ()
+    # The transitions behind `migration`, and their interval. A changed copy does not inherit them.
+    _census: tuple[Counts, float | None] | None = field(default=None, init=False)
 
     _axes: ClassVar = {
         "population": ("age", "region"),
@@ -217,7 +219,9 @@ class System(Labelled):
             "migration": migration,
         }
         changes = {name: value for name, value in given.items() if value is not None}
-        return replace(self, **changes)  # type: ignore[arg-type]  # converted on validation
+        changed = replace(self, **changes)  # type: ignore[arg-type]  # converted on validation
+        object.__setattr__(changed, "_census", self._census if migration is None else None)
+        return changed
 
     def alone(self, region: str) -> System:
         """One region with its own births and deaths, closed to migration."""
@@ -324,6 +328,9 @@ def systems_of(
         for name, one in counts.items():
             note_ages_without_deaths(one, _who(name))
             systems.append(_from_counts(one, name, systems[0] if systems else None, interval))
+            note_implausible(
+                one.regions, one.ages[1], systems[-1].fertility, systems[-1].mortality, _who(name)
+            )
             # Set afterwards, since making the system can itself add to them.
             object.__setattr__(systems[-1], "assumptions", tuple(notes))
             if name == sex or (sex is None and not every_sex):
@@ -342,7 +349,7 @@ def _from_counts(
     interval: float | None = None,
 ) -> System:
     rates = rates_of(counts, (mothers or counts).population, interval, _who(sex))
-    return System(
+    system = System(
         counts.regions,
         counts.ages,
         population=rates["population"],
@@ -353,6 +360,9 @@ def _from_counts(
         mothers=mothers,
         births_used=counts.births_used,
     )
+    if counts.census_from is not None:
+        object.__setattr__(system, "_census", (counts, interval))
+    return system
 
 
 def _weights(population: Array, membership: Array) -> Array:

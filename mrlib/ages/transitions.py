@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from scipy.linalg import expm
 
+from mrlib.ages.dense import inverse, product, solved
 from mrlib.ages.system import System, require_system
 from mrlib.errors import InputError, listing, warn
 from mrlib.labelled import Array
@@ -43,7 +44,7 @@ def transition_at(system: System, exponential: Sequence[bool], x: int) -> tuple[
     """P and W of one group: where a person will be after one step, and years lived meanwhile."""
     rates = system._rates_at(x)
     if x == len(exponential):
-        return np.zeros_like(rates), np.linalg.inv(rates)
+        return np.zeros_like(rates), inverse(rates)
     return (_exponential if exponential[x] else _linear)(rates, system.step)
 
 
@@ -54,41 +55,33 @@ def successive_ratios(system: System, exponential: Sequence[bool]) -> tuple[Arra
     l(x) = U(x) L(x) and l(x + h) = V(x) L(x). One group's exits are the next one's entries, so
     S(x) = U(x + h)⁻¹ V(x). Under the linear formula U and V are I/h ± M/2, known at sight.
     """
-    ratios = np.empty(system.migration.shape)
-    entering, leaving = _per_year_lived(system, exponential, 0)
-    first = np.linalg.inv(entering)
-    for x in tracked(range(1, len(ratios)), "survivorship"):
-        entering, next_leaving = _per_year_lived(system, exponential, x)
-        ratios[x - 1], leaving = np.linalg.solve(entering, leaving), next_leaving
-    ratios[-1] = 0
+    # Each block is laid out by columns, so that LAPACK can turn V into S where it lies.
+    ratios = np.empty(system.migration.shape).mT
+    np.multiply(system.migration, 0.5, out=ratios)
+    np.einsum("xii->xi", ratios)[:] = 1 / system.step - system._leaving / 2
+    diagonals = 1 / system.step + system._leaving / 2
+    for x in tracked(range(len(ratios)), "survivorship"):
+        if x == len(exponential):
+            entering, ratios[x] = system._rates_at(x), 0
+        elif exponential[x]:
+            transition, years = transition_at(system, exponential, x)
+            entering = inverse(years)
+            ratios[x] = product(transition, entering)
+        else:
+            entering = -ratios[x]
+            entering.flat[:: len(entering) + 1] = diagonals[x]
+        if x == 0:
+            first = inverse(entering)
+        else:
+            ratios[x - 1] = solved(entering, ratios[x - 1], overwrite=True)
     return first, ratios
-
-
-def _per_year_lived(system: System, exponential: Sequence[bool], x: int) -> tuple[Array, Array]:
-    """U = W⁻¹ and V = P W⁻¹."""
-    if x == len(exponential):
-        return (rates := system._rates_at(x)), np.zeros_like(rates)
-    if exponential[x]:
-        transition, years = transition_at(system, exponential, x)
-        return (entering := np.linalg.inv(years)), transition @ entering
-    leaving, half, diagonal = (
-        system.migration[x] * 0.5,
-        system._leaving[x] / 2,
-        len(system.regions) + 1,
-    )
-    entering = -leaving
-    entering.flat[::diagonal], leaving.flat[::diagonal] = (
-        1 / system.step + half,
-        1 / system.step - half,
-    )
-    return entering, leaving
 
 
 def _linear(rates: Array, step: float) -> tuple[Array, Array]:
     # (I + hM/2)⁻¹(I − hM/2) = 2(I + hM/2)⁻¹ − I, so one inverse gives both P and W.
     identity = np.eye(len(rates))
-    inverse = np.linalg.inv(identity + step / 2 * rates)
-    return 2 * inverse - identity, step * inverse
+    lived = inverse(identity + step / 2 * rates)
+    return 2 * lived - identity, step * lived
 
 
 def _exponential(rates: Array, step: float) -> tuple[Array, Array]:

@@ -1,22 +1,53 @@
 """`mrlib analyze`."""
 
 import argparse
-import json
+import sys
 from pathlib import Path
 
 import mrlib
 from mrlib.commands.inputs import protect, systems_in
-from mrlib.errors import InputError
+from mrlib.errors import InputError, listing
 from mrlib.files.exports import result_tables
+from mrlib.files.json_text import json_pieces
 from mrlib.files.reading import blaming
-from mrlib.files.writing import write_all
+from mrlib.files.writing import together, write_all
+from mrlib.show.progress import progress_on_terminal
 from mrlib.show.text import describe
 
 EXAMPLE = "Slovenia and the rest of Yugoslavia, females, 1961"
+_BOOTSTRAP = ("draws", "level", "seed", "pooled_years", "cores")
 
 
 def run(options: argparse.Namespace) -> None:
     protect([options.path], [options.report, options.tables])
+    if options.report and options.tables and options.report.resolve() == options.tables.resolve():
+        raise InputError(f"{options.report} is named for the report and the tables. Change one.")
+    source = options.path or f"Example: {EXAMPLE}"
+    with progress_on_terminal(sys.stderr):
+        result, *males = _results(options, source)
+        with together():
+            if options.tables:
+                tables = result_tables(result)
+                protect([options.path], [options.tables / f"{name}.csv" for name in tables])
+                write_all(tables, options.tables)
+            if options.report:
+                name = Path(source).resolve().name
+                title = f"Regional population report: {name}" if options.path else source
+                other = next(iter(males), None)
+                mrlib.write_report(result, options.report, title=title, other_sex=other)
+    if options.json:
+        sys.stdout.writelines(json_pieces(result))
+        print()
+    else:
+        print(source, describe(result), sep="\n")
+
+
+def _results(options: argparse.Namespace, source: str) -> list[mrlib.Analysis]:
+    """The analysis that was asked for, and then any of males that the report can use."""
+    given = {name: value for name in _BOOTSTRAP if (value := getattr(options, name)) is not None}
+    if given and not options.intervals:
+        flags = listing(f"--{name.replace('_', '-')}" for name in given)
+        raise InputError(f"{flags} can only be used with --intervals. Add that.")
     if options.path is not None:
         both = bool(options.report) and options.sex is None
         systems = systems_in(options, options.sex, every_sex=both)
@@ -24,22 +55,9 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"the example is {EXAMPLE}. Give a file of your own for those options.")
     else:
         systems = [mrlib.example("yugoslavia")]
-    source = options.path or f"Example: {EXAMPLE}"
     with blaming(source):
-        result, *males = (
+        first, *rest = (
             mrlib.analyze(system, method=options.method, open_group=options.open_group)
             for system in systems
         )
-    if options.tables:
-        tables = result_tables(result)
-        protect([options.path], [options.tables / f"{name}.csv" for name in tables])
-        write_all(tables, options.tables)
-    if options.report:
-        title = (
-            f"Regional population report: {Path(source).resolve().name}" if options.path else source
-        )
-        mrlib.write_report(result, options.report, title=title, other_sex=next(iter(males), None))
-    if options.json:
-        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-    else:
-        print(source, describe(result), sep="\n")
+    return [first.with_intervals(**given) if options.intervals else first, *rest]

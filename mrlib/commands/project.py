@@ -9,7 +9,8 @@ from mrlib.commands.inputs import protect, systems_in
 from mrlib.errors import InputError
 from mrlib.files import exports
 from mrlib.files.reading import blaming
-from mrlib.files.writing import write_csv, write_table
+from mrlib.files.writing import Table, write_csv, write_table
+from mrlib.show.progress import progress_on_terminal
 
 
 def run(options: argparse.Namespace) -> None:
@@ -21,7 +22,23 @@ def run(options: argparse.Namespace) -> None:
     named: dict[str, mrlib.Scenario | None] = {one.name: one for one in scenarios}
     if options.compare or not scenarios:
         named = {FIXED_RATES: None, **named}
-    systems = systems_in(options, options.sex, every_sex=True)
+    with progress_on_terminal(sys.stderr):
+        systems = systems_in(options, options.sex, every_sex=True)
+        name, table = _table(options, systems, named)
+        if options.output:
+            write_table(name, table, options.output)
+    if not options.output:
+        write_csv(table, sys.stdout)
+    for system in systems:
+        if system.sex:
+            print(f"mrlib: {system.sex}s: the births are {system.births_used}.", file=sys.stderr)
+
+
+def _table(
+    options: argparse.Namespace,
+    systems: list[mrlib.System],
+    named: dict[str, mrlib.Scenario | None],
+) -> tuple[str, Table]:
     with blaming(options.path):
         futures = {
             name: {
@@ -38,15 +55,7 @@ def run(options: argparse.Namespace) -> None:
             for name, scenario in named.items()
         }
     if options.compare:
-        name, table = "comparison", exports.comparison_table(futures)
-    elif options.components:
-        name, table = "components", exports.components_table(futures)
-    else:
-        name, table = "population", exports.population_table(futures)
-    if options.output:
-        write_table(name, table, options.output)
-    else:
-        write_csv(table, sys.stdout)
-    for system in systems:
-        if system.sex:
-            print(f"mrlib: {system.sex}s: the births are {system.births_used}.", file=sys.stderr)
+        return "comparison", exports.comparison_table(futures)
+    if options.components:
+        return "components", exports.components_table(futures)
+    return "population", exports.population_table(futures)

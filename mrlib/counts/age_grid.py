@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from mrlib.counts.rows import Rows
 from mrlib.errors import InputError, listing, warn
@@ -23,6 +22,15 @@ def common_ages(tables: Mapping[str, Rows], faults: list[str]) -> tuple[float, .
         except InputError as error:
             faults.append(rows.fault(str(error)))
             return None
+    oldest = max(ages[-1] for ages in own.values())
+    for rows in tables["population"], tables["deaths"]:
+        last_rows = rows.keys[rows.keys["age"] == own[rows.source][-1]]
+        if own[rows.source][-1] < oldest and np.isfinite(end := last_rows["end"].max()):
+            cause = (
+                f"it stops at age {end - 1:g}, and the other counts go on to {oldest:g} and over"
+            )
+            faults.append(rows.fault(f"{cause}. Add the older ages."))
+            return None
     step = max(ages[1] for ages in own.values())
     last = min(ages[-1] for ages in own.values()) / step + 1e-9
     try:
@@ -33,9 +41,10 @@ def common_ages(tables: Mapping[str, Rows], faults: list[str]) -> tuple[float, .
         faults.append(f"{listing(own)}: {error}")
         return None
     if finer := [source for source, bounds in own.items() if bounds != ages]:
+        others = listing(source for source in own if source not in finer) or "the other counts"
         warn(
             f"the ages of {listing(finer)} were added up into {step:g}-year groups that end at "
-            f"{ages[-1]:g} and over, to match the other counts."
+            f"{ages[-1]:g} and over, to match {others}."
         )
     return ages
 
@@ -60,8 +69,8 @@ def _own_ages(rows: Rows) -> tuple[float, ...]:
 
 def shares_by_age(
     kind: str, rows: Rows, region: np.ndarray, ages: tuple[float, ...], exposed: Array
-) -> csr_array:
-    """The share of each row's count that falls in each age group, [row, age].
+) -> tuple[np.ndarray, np.ndarray, Array]:
+    """Each row and age group that overlap, with the share of the row's count that falls there.
 
     A row that covers several groups is shared in proportion to the people `exposed`,
     [age, region], which gives them all one rate.
@@ -80,7 +89,7 @@ def shares_by_age(
         weight /= np.bincount(row, weight)[row]
         wide = listing(f"{age:g}" for age in np.unique(start[count > 1]))
         warn(rows.fault(f"each of the wide groups at age {wide} was given one rate throughout."))
-    return csr_array((weight, (row, age)), shape=(len(first), len(ages)))
+    return row, age, weight
 
 
 def _spans(kind: str, rows: Rows, step: float) -> tuple[Array, Array]:

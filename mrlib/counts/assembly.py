@@ -12,7 +12,7 @@ from mrlib.counts.rows import Rows
 from mrlib.counts.sexes import births_by_sex, sexes_of
 from mrlib.counts.tidy import tidy_rows
 from mrlib.counts.wide import wide_rows
-from mrlib.errors import listing, refuse, warn
+from mrlib.errors import refuse, warn
 from mrlib.labelled import Array
 from mrlib.limits import check_size
 from mrlib.validation import checked_regions, unknown_region
@@ -106,7 +106,7 @@ def _without_the_nation(
     """Leave out a "region" whose people are, at every age, those of all the others together."""
     people = tables["population"]
     cells = people.keys.assign(count=people.counts[:, 0])
-    half = cells.groupby(["sex", "age"])["count"].transform("sum") / 2
+    half = cells.groupby(["sex", "age"], observed=True)["count"].transform("sum") / 2
     is_half = np.isclose(cells["count"], half, rtol=2e-3, atol=1) & (half > 0)
     is_sum = ((half == 0) | is_half).groupby(cells["region"].to_numpy()).all()
     if len(is_sum) < 3 or is_sum.sum() != 1:
@@ -169,24 +169,26 @@ def _laid_out(
     def array(kind: str, sex: str, exposed: Array) -> Array:
         rows = tables[kind].where(tables[kind].keys["sex"] == sex)
         origin = coverage.positions(rows.keys["region"], regions)
-        shares = shares_by_age(kind, rows, origin, ages, exposed).tocoo()
-        row, age = shares.coords
+        row, age, share = shares_by_age(kind, rows, origin, ages, exposed)
         if kind not in ("migration", "transitions"):
             cell = age * len(regions) + origin[row]
-            total = np.bincount(cell, shares.data * rows.counts[row, 0], np.prod(shape))
+            total = np.bincount(cell, share * rows.counts[row, 0], np.prod(shape))
             return total.reshape(shape).astype(np.float64)
         flows = np.zeros((*shape, len(regions)))
         if columns is None:
             destination = coverage.positions(rows.keys["destination"], regions)[row]
-            np.add.at(flows, (age, destination, origin[row]), shares.data * rows.counts[row, 0])
+            np.add.at(flows, (age, destination, origin[row]), share * rows.counts[row, 0])
         elif len(columns):
-            np.add.at(flows, (age[:, None], columns, origin[row, None]), rows.counts[row])
+            for k, x, j in zip(row, age, origin[row], strict=True):
+                flows[x, columns, j] += rows.counts[k]
         return flows
 
     people = {sex: array("population", sex, np.ones(shape)) for sex in sexes}
     counted = {
         sex: array("births", sex, people[sexes[0]]) for sex in tables["births"].keys["sex"].unique()
     }
+    for sex, born in counted.items():
+        coverage.note_births_cut_short(tables["births"], sex, born, people[sexes[0]], regions, ages)
     births = births_by_sex(counted, sexes, sex_ratio, tables["births"], faults)
     kind = next((kind for kind in ("migration", "transitions") if kind in tables), None)
     everyone, found = np.sum(list(people.values()), axis=0), {}
@@ -209,16 +211,5 @@ def _laid_out(
             births[sex][1],
         )
     if kind == "migration":
-        _note_ages_without_moves(tables[kind], ages)
+        coverage.note_ages_without_moves(tables[kind], ages)
     return found
-
-
-def _note_ages_without_moves(rows: Rows, ages: tuple[float, ...]) -> None:
-    start, end = rows.keys["age"], rows.keys["end"].fillna(rows.keys["age"] + ages[1])
-    if absent := [f"{age:g}" for age in ages if age + ages[1] <= start.min() or age >= end.max()]:
-        warn(
-            rows.fault(
-                f"there are no rows at age {listing(absent)}, so nobody of that age moves in any "
-                f"region. If the last group is open, write it as {start.max():g}+."
-            )
-        )

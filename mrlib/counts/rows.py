@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mrlib.cells import is_total, text_of
+from mrlib.cells import coded, is_total, text_of
 from mrlib.counts.age_labels import age_span
 from mrlib.errors import listing, warn
 from mrlib.labelled import Array
@@ -35,6 +35,7 @@ class Rows:
     keys: pd.DataFrame
     counts: Array
     whole: bool = True  # False if rows had to be left out for a fault in their keys
+    unused: Sequence[str] = ()  # the columns that were left out
 
     def fault(self, message: str) -> str:
         return f"{self.source}: {message}" if self.source else message
@@ -56,8 +57,12 @@ def parse_rows(
     `may_be_blank` says, from the keys, in which cells a blank stands for zero.
     """
     names = [name for name in ("region", "destination", "sex", "age") if name in table]
-    labels = pd.DataFrame({name: _each(text_of, table[name]) for name in names}, index=table.index)
-    keys = labels.assign(sex=_each(_sex, labels["sex"]) if "sex" in names else "")
+    labels = pd.DataFrame(
+        {name: _relabelled(text_of, table[name]) for name in names}, index=table.index
+    )
+    keys = labels.assign(
+        sex=_relabelled(_sex if "sex" in names else lambda _: "", labels.get("sex", labels["age"]))
+    )
     keys[["age", "end"]] = _each(age_span, table["age"], float).reshape(-1, 2)
     prefix = f"{source}: " if source else ""
 
@@ -93,8 +98,15 @@ def parse_rows(
 
 def _each(function: Callable[[Any], Any], column: "pd.Series[Any]", kind: type = object) -> Any:
     """`function` of every cell, worked out once for each that is different."""
-    codes, distinct = pd.factorize(column.to_numpy(dtype=object), use_na_sentinel=False)
+    codes, distinct = coded(column)
     return np.array([function(cell) for cell in distinct], dtype=kind)[codes]
+
+
+def _relabelled(function: Callable[[Any], str], column: "pd.Series[Any]") -> pd.Categorical:
+    """The same for a function that gives text, which is kept once however many rows have it."""
+    codes, distinct = coded(column)
+    merged, texts = pd.factorize(np.array([function(cell) for cell in distinct], dtype=object))
+    return pd.Categorical.from_codes(merged[codes], pd.Index(texts, dtype=object))
 
 
 def _sex(text: str) -> str:
@@ -131,11 +143,16 @@ def _key_faults(
     broken = np.zeros(len(keys), dtype=bool)
     for name, (wrong, remedy) in problems.items():
         broken |= wrong.to_numpy()
-        for row in np.flatnonzero(wrong.to_numpy() & detail)[:1000] if name in labels else []:
-            text, region = labels[name].iloc[row], labels["region"].iloc[row]
-            where = f"row {labels.index[row]}{f' ({region})' * (name == 'age')}"
+        rows = np.flatnonzero(wrong.to_numpy() & detail)
+        if name not in labels or not len(rows):
+            continue
+        codes, texts = coded(labels[name].iloc[rows])
+        for code, text in enumerate(texts[:1000]):
+            row, *more = rows[codes == code]
+            where = f"row {labels.index[row]}{f' ({labels.region.iloc[row]})' * (name == 'age')}"
             cause = f"{name} is {text[:40]!r}" if text else f"the {name} is blank"
-            faults.append(f"{prefix}{where}: {cause}. {remedy}")
+            again = f", as in {len(more):,} more row{'s' * (len(more) > 1)}" * bool(more)
+            faults.append(f"{prefix}{where}: {cause}{again}. {remedy}")
     return broken
 
 
@@ -151,7 +168,9 @@ def _check_totals(
     for pattern in np.unique(summed.to_numpy()[summed.to_numpy().any(axis=1)], axis=0):
         rows = np.flatnonzero((summed.to_numpy() == pattern).all(axis=1))
         same = keys.loc[:, ~pattern].assign(every=0)
-        group = same.groupby(list(same), sort=False, dropna=False).ngroup().to_numpy()
+        group = (
+            same.groupby(list(same), sort=False, dropna=False, observed=True).ngroup().to_numpy()
+        )
         sums = np.zeros((group.max() + 1, numbers.shape[1]))
         np.add.at(sums, group[detail], numbers[detail])
         for k, column in np.argwhere(np.abs(sums[group[rows]] - numbers[rows]) > 0.5):

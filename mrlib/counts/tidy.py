@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -16,8 +17,21 @@ COLUMNS = {
     "migration": ("origin", "destination", "age", "migrants"),
     "transitions": ("origin", "destination", "age", "persons"),
 }
-_ALSO = {"agegroup": "age", "from": "origin", "to": "destination", "moves": "migrants"}
+_ALSO = {
+    "agegroup": "age",
+    "gender": "sex",
+    "from": "origin",
+    "to": "destination",
+    "moves": "migrants",
+}
 KNOWN = frozenset(["sex", *_ALSO, *(name for names in COLUMNS.values() for name in names)])
+TO = re.compile(r"to[_ ] ?(.+)", re.IGNORECASE)
+
+
+def holds_counts(cell: object) -> bool:
+    """Whether a column of this name, in a tidy table or a counts table, is one of counts."""
+    tidy = any(standard_name(cell) == names[-1] for names in COLUMNS.values())
+    return tidy or bool(TO.fullmatch(text_of(cell)))
 
 
 def standard_name(cell: object) -> str:
@@ -53,7 +67,7 @@ def tidy_rows(tables: Mapping[str, pd.DataFrame], faults: list[str]) -> dict[str
         table = table.set_axis(names, axis="columns").drop(columns=unused)
         try:
             table = table.rename(columns={"origin": "region"})
-            found[kind] = parse_rows(table, source, required[-1:], faults)
+            found[kind] = replace(parse_rows(table, source, required[-1:], faults), unused=unused)
         except InputError as error:
             faults.append(str(error))
     return found

@@ -1,6 +1,5 @@
 """The counts table, with one row per region and age, taken apart into tidy rows."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,18 +8,17 @@ from numpy.typing import NDArray
 
 from mrlib.cells import check_header, is_total, text_of
 from mrlib.counts.rows import Rows, parse_rows
-from mrlib.counts.tidy import standard_name
+from mrlib.counts.tidy import TO, standard_name
 from mrlib.errors import InputError, listing, warn
 
 _COUNTS = ("population", "births", "deaths")
 _REQUIRED = ("region", "age", *_COUNTS)
-_TO = re.compile(r"to[_ ] ?(.+)", re.IGNORECASE)
 
 
 def wide_rows(table: pd.DataFrame, faults: list[str]) -> tuple[dict[str, Rows], list[str]]:
     """Each kind's rows, and the destination of each column of the migration's counts."""
     names = [
-        f"to_{to[1]}" if (to := _TO.fullmatch(text_of(column))) else standard_name(column)
+        f"to_{to[1]}" if (to := TO.fullmatch(text_of(column))) else standard_name(column)
         for column in table.columns
     ]
     needs = f"{', '.join(_REQUIRED)} and one to_<Region> column for each region"
@@ -43,7 +41,7 @@ def wide_rows(table: pd.DataFrame, faults: list[str]) -> tuple[dict[str, Rows], 
         return allowed
 
     table = table.set_axis(names, axis="columns").drop(columns=unused)
-    rows = parse_rows(table, "", [*_COUNTS, *flows], faults, may_be_blank)
+    rows = replace(parse_rows(table, "", [*_COUNTS, *flows], faults, may_be_blank), unused=unused)
     found = {kind: replace(rows, counts=rows.counts[:, [k]]) for k, kind in enumerate(_COUNTS)}
     found["migration"] = replace(rows, counts=rows.counts[:, len(_COUNTS) :])
     return found, destinations

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from mrlib.ages.analysis import Analysis
 from mrlib.ages.projection import COMPONENTS, Projection, side_by_side
 from mrlib.files.writing import Table, write_all
 from mrlib.labelled import Array
+from mrlib.watching import tracked
 
 # Projections by the scenario's name and then by sex.
 Futures = Mapping[str, Mapping[str | None, Projection]]
@@ -39,20 +41,34 @@ def result_tables(result: Analysis) -> dict[str, Table]:
         "leaving_rate": system.migration.sum(axis=1),
         "life_expectancy_by_residence": result.life_table._years_left(),
     }
-    about = [
+    about: list[tuple[str, Any]] = [
         ("sex", result.sex or "not stated"),
         *((key, getattr(result, key)) for key in ("births_used", "growth_ratio", "intrinsic_rate")),
         ("age_step", result.age_step),
-        *(("assumption", text) for text in result.assumptions),
     ]
 
-    def pairs(header: list[str], matrix: Array) -> Table:
-        rows = (
-            (origin, destination, value)
-            for origin, column in zip(regions, matrix.T, strict=True)
-            for destination, value in zip(regions, column.tolist(), strict=True)
-        )
-        return Table(header, rows)
+    lives = {"years": result.life_table._at_birth}
+    if found := result.intervals:
+        by_region |= _ends("life_expectancy", found.total_life_expectancy)
+        for name in ("stable_share", "reproductive_value", "momentum"):
+            by_region |= _ends(name, getattr(found, name))
+        lives |= _ends("years", found.life_expectancy)
+        about += [
+            *(
+                (key, float(end))
+                for key, end in _ends("intrinsic_rate", found.intrinsic_rate).items()
+            ),
+            *((key, getattr(found, key)) for key in ("level", "draws", "seed", "pooled_years")),
+        ]
+    about += [("assumption", text) for text in result.assumptions]
+
+    def pairs(origin: str, destination: str, matrices: dict[str, Array]) -> Table:
+        def rows() -> Iterator[tuple[Any, ...]]:
+            for j, region in enumerate(tracked(regions, "writing")):
+                columns = (matrix[:, j].tolist() for matrix in matrices.values())
+                yield from zip(repeat(region), regions, *columns)
+
+        return Table([origin, destination, *matrices], rows())
 
     return {
         "summary": Table(["item", "value"], about),
@@ -68,13 +84,18 @@ def result_tables(result: Analysis) -> dict[str, Table]:
                 for x, age in enumerate(system.ages)
             ),
         ),
-        "life_expectancy": pairs(["born_in", "lived_in", "years"], result.life_table._at_birth),
+        "life_expectancy": pairs("born_in", "lived_in", lives),
         "net_reproduction": pairs(
-            ["mother_born_in", "daughter_born_in", "daughters"],
-            result.net_maternity.net_reproduction,
+            "mother_born_in",
+            "daughter_born_in",
+            {"daughters": result.net_maternity.net_reproduction},
         ),
-        "flows": pairs(["origin", "destination", "moves_a_year"], system._moves()),
+        "flows": pairs("origin", "destination", {"moves_a_year": system._moves()}),
     }
+
+
+def _ends(name: str, bounds: Array) -> dict[str, Array]:
+    return {f"{name}_low": bounds[..., 0], f"{name}_high": bounds[..., 1]}
 
 
 def population_table(futures: Futures) -> Table:
@@ -82,7 +103,7 @@ def population_table(futures: Futures) -> Table:
 
     def rows() -> Iterator[list[Any]]:
         for name, sexes in futures.items():
-            for t, year in enumerate(next(iter(sexes.values())).years):
+            for t, year in enumerate(tracked(next(iter(sexes.values())).years, "writing")):
                 for sex, future in sexes.items():
                     last = _labels(futures, name, sex)
                     for region, people in zip(future.regions, future.population[t].T, strict=True):

@@ -96,9 +96,7 @@ def read_flows(
     """
 
     def table(name: str | os.PathLike[str]) -> pd.DataFrame:
-        found = read_table(Path(name), encoding=encoding)
-        found.attrs["decimal"] = decimal_mark(decimal)
-        return found
+        return read_table(Path(name), encoding=encoding, mark=decimal_mark(decimal))
 
     with blaming(path):
         flows = Flows.from_frame(table(path))

@@ -8,7 +8,7 @@ from mrlib.cells import text_of
 from mrlib.counts.assembly import Tables
 from mrlib.counts.tidy import COLUMNS
 from mrlib.errors import InputError, listing, refuse
-from mrlib.files.tables import read_sheets, read_table, table_of
+from mrlib.files.tables import read_sheets, read_table
 from mrlib.validation import checked_choice
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -33,11 +33,10 @@ def tidy_files(folder: Path) -> list[Path]:
 
 def tables_in(path: Path, encoding: str | None, decimal: str | None) -> Tables:
     """A counts table, or tidy tables by their kind."""
-    mark, sheets = decimal_mark(decimal), {} if path.is_dir() else read_sheets(path, encoding)
+    mark = decimal_mark(decimal)
+    sheets = {} if path.is_dir() else read_sheets(path, encoding, mark)
     if len(sheets) == 1:
-        table = table_of(*next(iter(sheets.values())))
-        table.attrs["decimal"] = mark
-        return table
+        return next(iter(sheets.values()))()
     names = [name for name in sheets if _kind(name) in COLUMNS]
     files = {file.name: file for file in tidy_files(path)} if path.is_dir() else {}
     if not names and not files:
@@ -54,12 +53,12 @@ def tables_in(path: Path, encoding: str | None, decimal: str | None) -> Tables:
             if kind in tables:
                 raise InputError(f"{tables[kind].attrs['source']} also has {kind}. Keep one.")
             table = (
-                table_of(*sheets[name]) if sheets else read_table(files[name], encoding=encoding)
+                sheets[name]() if sheets else read_table(files[name], encoding=encoding, mark=mark)
             )
         except InputError as error:
             faults.append(f"{source}: {error}")
             continue
-        table.attrs |= {"source": source, "decimal": mark}
+        table.attrs["source"] = source
         tables[kind] = table
     refuse(faults)
     return {kind: tables[kind] for kind in COLUMNS if kind in tables}

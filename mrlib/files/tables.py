@@ -5,8 +5,9 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,38 +15,60 @@ import numpy as np
 import pandas as pd
 
 from mrlib.cells import is_total, text_of
-from mrlib.counts.tidy import KNOWN, standard_name
+from mrlib.counts.tidy import KNOWN, holds_counts, standard_name
 from mrlib.errors import InputError, listing, refuse, warn
+from mrlib.files.bulk import plain_table
 from mrlib.files.decoding import decoded
 from mrlib.limits import check_file_size
+from mrlib.watching import tell
 
 _Rows = dict[int, list[Any]]
 _HEADINGS = KNOWN | {"rate"}
 _TITLE_ROWS = 50
+# Bytes: how far down the header is looked for, and the size from which a short cut pays.
+_TOP, _LARGE = 1_000_000, 200_000
 _NOTE = re.compile(r"(sources?|notes?|footnotes?|last updated)\b|[#*©(]|\d\)", re.IGNORECASE)
 
 
-def read_table(path: Path, *, encoding: str | None = None, notes: bool = True) -> pd.DataFrame:
-    """The one table in a file, uninterpreted. See `table_of` for `notes`."""
-    sheets = read_sheets(path, encoding)
+def read_table(
+    path: Path, *, encoding: str | None = None, mark: str | None = None, notes: bool = True
+) -> pd.DataFrame:
+    """The one table in a file. See `read_sheets` for the options."""
+    sheets = read_sheets(path, encoding, mark, notes=notes)
     if len(sheets) > 1:
         raise InputError(f"the workbook has sheets {listing(sheets)}. Keep only the table.")
-    return table_of(*next(iter(sheets.values())), notes=notes)
+    return next(iter(sheets.values()))()
 
 
-def read_sheets(path: Path, encoding: str | None) -> dict[str, tuple[_Rows, str | None]]:
-    """The rows that are not blank, and their delimiter, for each sheet that has any."""
+def read_sheets(
+    path: Path, encoding: str | None, mark: str | None, *, notes: bool = True
+) -> dict[str, Callable[[], pd.DataFrame]]:
+    """For each sheet that is not blank, a function that gives its cells.
+
+    The decimal `mark` goes into their ``attrs``. With `notes`, titles and footnotes are left out.
+    """
     if path.is_dir():
         raise InputError("this is a folder. Give a CSV file or a workbook.")
-    content = content_of(path)
-    sheets: dict[str, tuple[_Rows, str | None]]
+    tell(f"reading {path.name}")
+    content, delimiter = content_of(path), None
     if content.startswith(b"PK\x03\x04"):
-        sheets = {name: (rows, None) for name, rows in _workbook_rows(content).items()}
+        sheets = _workbook_rows(content)
     else:
-        sheets = {"": _text_rows(decoded(content, encoding, path.name))}
-    if not (filled := {name: sheet for name, sheet in sheets.items() if sheet[0]}):
+        content = decoded(content, encoding, path.name).encode(errors="replace")
+        delimiter = _delimiter(top := content[:_TOP].decode(errors="ignore"))
+        if notes and len(content) > _LARGE:
+            first, header = _header(_text_rows(top, delimiter, _TITLE_ROWS))
+            usual = all(standard_name(name) in KNOWN or holds_counts(name) for name in header)
+            table = plain_table(content, header, first, delimiter, mark) if usual else None
+            if table is not None:
+                return {"": lambda: table}
+        check_file_size(len(content), cell_by_cell=True)
+        sheets = {"": _text_rows(content.decode(), delimiter)}
+    if not any(sheets.values()):
         raise InputError("the file is empty. It needs a header and rows under it.")
-    return filled
+    return {
+        name: partial(_table, rows, delimiter, mark, notes) for name, rows in sheets.items() if rows
+    }
 
 
 def content_of(path: Path) -> bytes:
@@ -57,12 +80,16 @@ def content_of(path: Path) -> bytes:
         raise InputError(f"cannot be opened ({error.strerror}). Check the path.") from None
 
 
-def table_of(rows: _Rows, delimiter: str | None, *, notes: bool = True) -> pd.DataFrame:
-    """The cells under the header. With `notes`, titles and footnotes are left out."""
-    first = min(rows)
-    if notes:
-        first = next((k for k in islice(rows, _TITLE_ROWS) if _headings(rows[k]) > 1), first)
-    header, rows = rows[first], {k: row for k, row in rows.items() if k > first}
+def _header(rows: _Rows) -> tuple[int, list[Any]]:
+    """The number and cells of the first row that names most columns, or else of the very first."""
+    found = {number: _headings(rows[number]) for number in islice(rows, _TITLE_ROWS)}
+    first = max(found, key=lambda number: max(found[number], 1), default=0)
+    return first, rows.get(first, [])
+
+
+def _table(rows: _Rows, delimiter: str | None, mark: str | None, notes: bool) -> pd.DataFrame:
+    first, header = _header(rows) if notes else next(iter(rows.items()))
+    rows = {k: row for k, row in rows.items() if k > first}
     named = [k for k, name in enumerate(header) if str(name).strip()]
     if len(named) == 1:
         raise InputError(
@@ -90,8 +117,27 @@ def table_of(rows: _Rows, delimiter: str | None, *, notes: bool = True) -> pd.Da
         dtype=object,
         copy=False,
     )
-    table.attrs["delimiter"] = delimiter
+    table.attrs = {"delimiter": delimiter, "decimal": mark}
+    if delimiter == ",":
+        refuse(_split_numbers(table))
     return table
+
+
+def _split_numbers(table: pd.DataFrame) -> list[str]:
+    """Counts such as 1,215 with no quotes, whose second half fell into a column of remarks."""
+    faults = []
+    for k, (name, following) in enumerate(pairwise(table.columns)):
+        if not holds_counts(name) or holds_counts(following) or _headings([following]):
+            continue
+        head, tail = table.iloc[:, k].str.strip(), table.iloc[:, k + 1].str.strip()
+        split = head.str.fullmatch(r"[1-9]\d?\d?") & tail.str.fullmatch(r"\d{3}(\.\d+)?")
+        if not tail.str.match(r"\d").all() and split.equals(tail.str.match(r"\d{3}")):
+            faults += [
+                f"row {row}: {name} is {head[row]} and {following} is {tail[row]}, which looks "
+                "like one number split at its comma. Take the comma out, or put quotes round it."
+                for row in table.index[split]
+            ]
+    return faults
 
 
 def _filled(cells: Iterable[object]) -> bool:
@@ -118,10 +164,10 @@ def _drop_footnotes(rows: _Rows, width: int) -> None:
         del rows[number]
 
 
-def _text_rows(text: str) -> tuple[_Rows, str]:
+def _delimiter(text: str) -> str:
     top = [
         line
-        for line in re.split("[\r\n]+", text[:1_000_000], maxsplit=_TITLE_ROWS)[:_TITLE_ROWS]
+        for line in re.split("[\r\n]+", text, maxsplit=_TITLE_ROWS)[:_TITLE_ROWS]
         if line.strip()
     ]
 
@@ -130,18 +176,21 @@ def _text_rows(text: str) -> tuple[_Rows, str]:
         lines = [[name.strip(' "') for name in line.split(delimiter)] for line in top or [""]]
         return max(map(_headings, lines)), sum(name.isalpha() for name in lines[0])
 
-    delimiter = max(",;\t|", key=fit)
+    return max(",;\t|", key=fit)
+
+
+def _text_rows(text: str, delimiter: str, most: int | None = None) -> _Rows:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     once: dict[str, str] = {}  # equal cells share their memory
     try:
         rows = {
             number: list(map(once.setdefault, row, row))
-            for number, row in enumerate(reader, start=1)
+            for number, row in enumerate(islice(reader, most), start=1)
             if _filled(row)
         }
     except csv.Error as error:
         raise InputError(f"row {reader.line_num}: {error}. Look for an unclosed quote.") from None
-    return rows, delimiter
+    return rows
 
 
 def _workbook_rows(content: bytes) -> dict[str, _Rows]:
@@ -149,7 +198,7 @@ def _workbook_rows(content: bytes) -> dict[str, _Rows]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_file_size(sum(entry.file_size for entry in archive.infolist()))
+            check_file_size(sum(entry.file_size for entry in archive.infolist()), cell_by_cell=True)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}

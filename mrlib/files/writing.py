@@ -4,8 +4,9 @@ import csv
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from math import isfinite
 from pathlib import Path
 from typing import IO, Any, TextIO
@@ -73,12 +74,15 @@ def write_all(tables: Mapping[str, Table], path: Path) -> None:
     if is_workbook(path):
         write_workbook(tables, path)
         return
-    try:
-        path.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: the folder cannot be made ({error.strerror}).") from None
-    for name, table in tables.items():
-        write_table(name, table, path / f"{name}.csv")
+    made = not path.exists()
+    with together():
+        try:
+            path.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path}: the folder cannot be made ({error.strerror}).") from None
+        _BATCH.get().folders += [path] * made
+        for name, table in tables.items():
+            write_table(name, table, path / f"{name}.csv")
 
 
 def is_workbook(path: Path) -> bool:
@@ -94,28 +98,58 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
+@dataclass
+class _Batch:
+    drafts: dict[Path, Path] = field(default_factory=dict)  # by the file that each will replace
+    folders: list[Path] = field(default_factory=list)  # that were made for them
+
+
+_BATCH: ContextVar[_Batch] = ContextVar("batch")
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """Hold back every file that is written inside until all of them have been."""
+    if _BATCH.get(None) is not None:
+        yield
+        return
+    token = _BATCH.set(batch := _Batch())
+    try:
+        yield
+        for target, draft in batch.drafts.items():
+            with _blamed(target):
+                if target.exists():
+                    shutil.copymode(target, draft)
+                draft.replace(target)
+    finally:
+        _BATCH.reset(token)
+        for draft in batch.drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+        for folder in batch.folders:
+            with suppress(OSError):  # as it should, if the files arrived
+                folder.rmdir()
+
+
 @contextmanager
 def replacing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
     """A stream whose content takes the place of `path` only once all of it has been written."""
+    with together(), _blamed(path):
+        draft = path
+        if path.is_file() or not path.exists():  # a pipe or a device cannot be replaced
+            target = path.resolve()
+            draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+            _BATCH.get().drafts[target] = draft
+        with (
+            draft.open("wb") if binary else draft.open("w", encoding="utf-8", newline="") as stream
+        ):
+            yield stream
 
-    def opened(place: Path) -> IO[Any]:
-        return place.open("wb") if binary else place.open("w", encoding="utf-8", newline="")
 
+@contextmanager
+def _blamed(path: Path) -> Iterator[None]:
     try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-            with opened(path) as stream:
-                yield stream
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            with opened(draft) as stream:
-                yield stream
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        yield
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). Name a file in a folder that exists "

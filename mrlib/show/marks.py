@@ -53,13 +53,24 @@ def number(value: float, style: str) -> str:
 
 def bar(value: float, text: str, largest: float, origin: float = 0, smallest: float = 0) -> Markup:
     """`text` beside a bar that runs from `origin` to `value`, on a scale of all the rows."""
-    span = (largest - smallest) or 1
-    here, there = (100 * (np.nan_to_num(v, nan=origin) - smallest) / span for v in (origin, value))
+    return _marked(text, origin, np.nan_to_num(value, nan=origin), smallest, largest, ticked=True)
+
+
+def stretch(bounds: Array, text: str, smallest: float, largest: float) -> Markup:
+    """`text` beside a bar that covers an interval, on a scale of all the rows."""
+    return _marked(text, bounds[0], bounds[1], smallest, largest, ticked=False)
+
+
+def _marked(
+    text: str, start: float, end: float, smallest: float, largest: float, *, ticked: bool
+) -> Markup:
+    here, there = (100 * (v - smallest) / ((largest - smallest) or 1) for v in (start, end))
+    tick = f'<path d="M{here:.1f} 0v10"/>' * ticked
     return Markup(
         f'<span class="with">{escape(text)}<svg class="bar" aria-hidden="true" '
         'viewBox="-1 0 102 10" preserveAspectRatio="none">'
         f'<rect x="{min(here, there):.1f}" y="1" height="8" '
-        f'width="{abs(there - here):.1f}"/><path d="M{here:.1f} 0v10"/></svg></span>'
+        f'width="{abs(there - here):.1f}"/>{tick}</svg></span>'
     )
 
 

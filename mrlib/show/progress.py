@@ -5,28 +5,39 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from mrlib.watching import watching
+
 _PATIENCE = 1.0  # seconds
 
 
 @contextmanager
 def progress_meter(
     stream: TextIO, clock: Callable[[], float] = time.monotonic
-) -> Iterator[Callable[[float], None]]:
-    """A function that shows the fraction done, once the job has run for a second.
+) -> Iterator[Callable[..., None]]:
+    """A function that shows the fraction done of any named task, once a second has passed.
 
     A terminal gets one line that is rewritten and then erased. A log gets a line for each tenth.
     """
-    started, shown, live = clock(), -1, stream.isatty()
+    started, shown, live = clock(), "", stream.isatty()
 
-    def show(done: float) -> None:
+    def show(done: float, task: str = "") -> None:
         nonlocal shown
         percent = int(100 * done) if live else 10 * int(10 * done)
-        if percent > shown and clock() - started > _PATIENCE:
-            print(f"mrlib: {percent}% done", end="\r" if live else "\n", file=stream, flush=True)
-            shown = percent
+        parts = [task] * bool(task) + [f"{percent}% done"] * bool(percent or not task)
+        if (line := f"mrlib: {', '.join(parts)}") != shown and clock() - started > _PATIENCE:
+            print(f"{line:{len(shown)}}\r" if live else f"{line}\n", end="", file=stream)
+            stream.flush()
+            shown = line
 
     try:
         yield show
     finally:
-        if live and shown >= 0:
-            print(" " * 20, end="\r", file=stream, flush=True)
+        if live and shown:
+            print(" " * len(shown), end="\r", file=stream, flush=True)
+
+
+@contextmanager
+def progress_on_terminal(stream: TextIO) -> Iterator[None]:
+    """Show how the library's long loops are getting on, if `stream` is a terminal."""
+    with progress_meter(stream) as show, watching(show if stream.isatty() else None):
+        yield

@@ -10,7 +10,7 @@ from mrlib.ages.analysis import Analysis
 from mrlib.ages.projection import project
 from mrlib.errors import InputError
 from mrlib.labelled import Array
-from mrlib.show.marks import bar, gallery, number, pyramid, table, trend
+from mrlib.show.marks import bar, gallery, number, pyramid, stretch, table, trend
 
 _STREAMS = 10
 _HORIZON = 100
@@ -34,6 +34,7 @@ def report(result: Analysis, title: str, other_sex: Analysis | None = None) -> s
         "Each region's share of the people": _shares(result, order),
         "Reproductive value: where a birth counts for most": _values(result, order),
         "Momentum: the change that is already built in": _momentum(result, order),
+        "How much is chance": _chance(result, order),
         "Assumptions and warnings": _assumptions(result, sexes),
     }
     body = "".join(f"<h2>{heading}</h2>{text}\n" for heading, text in sections.items() if text)
@@ -69,6 +70,9 @@ def _brief(result: Analysis) -> str:
         f"In the long run the population would {'grow' if rate >= 0 else 'shrink'} by "
         f"{abs(rate):.2%} a year."
     )
+    if result.intervals:
+        low, high = (number(end, "+.2%") for end in result.intervals.intrinsic_rate)
+        points[-1] += f" Allowing for chance in the counts, the change is from {low} to {high}."
     if len(names) > 1:
         points.append(
             f"{names[change.argmax()]} would gain most in its share of the people, and "
@@ -177,7 +181,7 @@ def _shares(result: Analysis, order: list[int]) -> str:
         for j in order
     ]
     whole = [
-        "All, in people",
+        f"Number of {_WORDS[result.sex][0]}",
         *(f"{totals[t].sum():,.0f}" for t in shown),
         "",
         trend(totals.sum(1)),
@@ -222,6 +226,41 @@ def _momentum(result: Analysis, order: list[int]) -> str:
         "each generation just replaced itself. The regions would still change, as today's people "
         "grow older and move. Momentum is the final size divided by today's."
     ) + table(["Region", "Now", "In the end", "Momentum"], rows, "Momentum")
+
+
+def _chance(result: Analysis, order: list[int]) -> str:
+    if not (found := result.intervals):
+        return ""
+
+    def span(bounds: Array, style: str) -> str:
+        return "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(number(end, style) for end in bounds)
+
+    lives = found.total_life_expectancy
+    rows = [
+        [
+            result.regions[j],
+            stretch(lives[j], span(lives[j], ".1f"), lives.min(), lives.max()),
+            span(found.stable_share[j], ".2%"),
+            span(found.reproductive_value[j], ".2f"),
+            span(found.momentum[j], ".2f"),
+        ]
+        for j in order
+    ]
+    header = ["Region", "Years of life", "Stable share", "Value of a birth", "Momentum"]
+    period = "one year" if found.pooled_years == 1 else f"{found.pooled_years:g} years"
+    return (
+        _paragraph(
+            "The same rates would not give the same numbers of births, deaths and moves twice, and "
+            "the smaller a region, the more that matters. We drew the counts afresh "
+            f"{found.draws:,} times. Each range holds {100 * found.level:g}% of the results."
+        )
+        + table(header, rows, "Ranges due to chance")
+        + _paragraph(
+            f"The events are taken to have been counted over {period}. The ranges cover chance "
+            "alone. They leave out errors in the counts and any change in the rates, which usually "
+            "matter more, and they treat an event that was never seen as impossible."
+        )
+    )
 
 
 def _assumptions(result: Analysis, sexes: Sequence[Analysis]) -> str:

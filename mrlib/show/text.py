@@ -6,6 +6,7 @@ from math import isnan
 import pandas as pd
 
 from mrlib.ages.analysis import Analysis
+from mrlib.ages.intervals import Intervals
 from mrlib.flows.fixed_points import TIE, Equilibrium
 from mrlib.flows.observed import Flows
 from mrlib.labelled import Array
@@ -69,7 +70,26 @@ def describe(result: Analysis) -> str:
             },
         ),
     ]
-    return "\n\n".join(sections)
+    return "\n\n".join([*sections, *([_intervals(result.intervals)] if result.intervals else [])])
+
+
+def _intervals(found: Intervals) -> str:
+    def span(bounds: Array, style: str) -> str:
+        return " to ".join("-" if isnan(end) else format(end, style) for end in bounds)
+
+    columns = {
+        "life expectancy": (found.total_life_expectancy, ".2f"),
+        "stable share": (found.stable_share, ".2%"),
+        "value of a birth": (found.reproductive_value, ".3f"),
+        "momentum": (found.momentum, ".3f"),
+    }
+    cells = {name: [span(row, style) for row in rows] for name, (rows, style) in columns.items()}
+    return (
+        f"{100 * found.level:g}% intervals from {found.draws:,} draws, for chance in the counts of "
+        "events and nothing else\n"
+        f"  intrinsic rate r   {span(found.intrinsic_rate, '.6f')} a year\n"
+        + _laid_out(list(found.regions), "region", cells)
+    )
 
 
 def describe_equilibria(flows: Flows, found: Sequence[Equilibrium]) -> str:
@@ -115,9 +135,13 @@ def _by_birthplace(regions: list[str], matrix: Array, style: str) -> str:
 
 def _table(regions: list[str], corner: str, columns: dict[str, tuple[Array, str]]) -> str:
     cells = {
-        f" {name}": ["-" if isnan(value) else format(value, style) for value in values]
+        name: ["-" if isnan(value) else format(value, style) for value in values]
         for name, (values, style) in columns.items()
     }
-    table = pd.DataFrame(cells, index=regions).rename_axis(columns=corner)
+    return _laid_out(regions, corner, cells)
+
+
+def _laid_out(regions: list[str], corner: str, cells: dict[str, list[str]]) -> str:
+    table = pd.DataFrame(cells, index=regions).add_prefix(" ").rename_axis(columns=corner)
     with pd.option_context("display.max_colwidth", None):
         return "\n".join(f"  {line}" for line in table.to_string().splitlines())

@@ -86,3 +86,15 @@ def test_what_cannot_be_told_from_the_table_is_asked_for(women, tmp_path):
         mrlib.System.from_tables(**women, transitions=table)
     with pytest.raises(mrlib.InputError, match="Leave out --interval"):
         mrlib.System.from_tables(**women, interval=5)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-3])
+def test_a_cohort_with_no_stayers_is_refused_unless_it_is_small(women, scale):
+    table = census(mrlib.System.from_tables(**women), 5)
+    table = table.query("not (age == 25 and origin == destination == 'Example City')")
+    table = table.assign(persons=table.persons * scale)
+    if scale < 1:
+        assert any("none who stayed" in note for note in estimated(women, table).assumptions)
+    else:
+        with pytest.raises(mrlib.InputError, match="City, age 25 have movers but no stayers"):
+            estimated(women, table)

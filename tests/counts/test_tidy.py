@@ -147,6 +147,20 @@ def test_moves_too_fast_for_the_linear_formula(tidy):
     assert result.life_table.transition.min() >= 0
 
 
+@pytest.mark.parametrize(
+    ("kind", "change", "words"),
+    [
+        ("migration", lambda t: t.query("age != 20"), "no rows at age 20, so nobody"),
+        ("births", lambda t: t.query(f"region != '{CITY}' or age < 30"), "age group 30"),
+        ("population", lambda t: t.assign(population=t.population / 1000), "implausible"),
+        ("births", lambda t: t.assign(births=t.births * 10), "children of one sex"),
+    ],
+    ids=range(4),
+)
+def test_a_likely_slip_is_pointed_out(tidy, kind, change, words):
+    assert said(made(tidy, **{kind: change(tidy[kind])}), words)
+
+
 FIRST = f"region == '{CITY}' and sex == 'female' and age == 20"
 
 
@@ -171,8 +185,13 @@ FIRST = f"region == '{CITY}' and sex == 'female' and age == 20"
         ("deaths", lambda t: t.replace({"age": {15: "15-64"}}), "does not end where the next"),
         ("deaths", lambda t: t.drop(columns="deaths"), "deaths: the column 'deaths' is missing"),
         ("deaths", lambda t: added_up(t.drop(columns="sex")), "the population is by sex"),
+        (
+            "deaths",
+            lambda t: t.query("age < 70").assign(age=lambda t: t.age.map(lambda x: f"{x}-{x + 4}")),
+            "it stops at age 69",
+        ),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_fault_names_its_place_and_cause(tidy, kind, change, message):
     with pytest.raises(mrlib.InputError, match=message):

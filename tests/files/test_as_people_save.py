@@ -3,13 +3,14 @@
 import contextlib
 import warnings
 from datetime import datetime
+from unittest import mock
 
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
-from support import assert_same_system, save
+from support import YUGOSLAVIA, assert_same_system, save
 
 import mrlib
 
@@ -17,10 +18,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::mrlib.AssumptionWarning")
 KEYS = ["region", "origin", "destination", "sex", "age"]
 
 
-@pytest.fixture(params=["counts table", "tidy"])
-def case(request, tmp_path, counts, tidy):
+@pytest.fixture(params=["counts table", "tidy", "large counts table", "large tidy"])
+def case(request, monkeypatch, tmp_path, counts, tidy):
     """A function that saves the tables after a change and reads them, and the clean system."""
-    tables = tidy if request.param == "tidy" else {"counts": counts}
+    tables = tidy if "tidy" in request.param else {"counts": counts}
 
     def read(table=lambda t: t, text=lambda t: t, saved_as="utf-8", csv=None, **options):
         for kind, one in tables.items():
@@ -28,7 +29,10 @@ def case(request, tmp_path, counts, tidy):
             (tmp_path / f"{kind}.csv").write_bytes(content.encode(saved_as))
         return mrlib.read(tmp_path if len(tables) > 1 else tmp_path / "counts.csv", **options)
 
-    return read, read()
+    clean = read()
+    if "large" in request.param:  # so that they are offered to the short cut
+        monkeypatch.setattr("mrlib.files.tables._LARGE", 0)
+    return read, clean
 
 
 def numbers(style):
@@ -240,6 +244,54 @@ def test_a_mangled_file_gives_a_result_or_our_own_message(originals, which, edit
             assert sum(mrlib.analyze(system).stable_share.values()) == pytest.approx(1)
     finally:
         path.write_bytes(original)
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(
+        st.tuples(
+            st.floats(0, 1),
+            st.sampled_from([0, 1, 2, 30]),
+            st.sampled_from([*SCRAPS, b"\r", b" ", b".000", b"e3", b"NA", b"inf", b"True", b"_"]),
+        ),
+        max_size=2,
+    )
+)
+def test_the_short_cut_for_large_files_changes_nothing(tmp_path_factory, edits):
+    content, outcomes = YUGOSLAVIA.read_bytes(), []
+    for where, cut, added in edits:
+        at = int(where * len(content))
+        content = content[:at] + added + content[at + cut :]
+    (path := tmp_path_factory.getbasetemp() / "short cut.csv").write_bytes(content)
+    for large in (10**6, 0):
+        with (
+            mock.patch("mrlib.files.tables._LARGE", large),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            try:
+                outcomes.append(mrlib.read(path))
+            except mrlib.InputError:
+                outcomes.append(None)
+    slow, fast = outcomes
+    assert (slow is None) == (fast is None)
+    if slow:
+        assert_same_system(fast, slow)
+
+
+def test_a_plain_large_file_takes_the_short_cut(monkeypatch, yugoslavia):
+    monkeypatch.setattr("mrlib.files.tables._LARGE", 0)
+    monkeypatch.delattr("mrlib.files.tables._table")
+    assert_same_system(mrlib.read(YUGOSLAVIA), yugoslavia)
+
+
+def test_a_number_split_at_its_comma_into_a_column_of_remarks_is_refused(tmp_path, tidy):
+    save(tidy | {"deaths": tidy["deaths"].assign(remark="")}, tmp_path)
+    header, first, *rest = (tmp_path / "deaths.csv").read_text().splitlines()
+    (tmp_path / "deaths.csv").write_text(
+        "\n".join([header, f"{first.rsplit(',', 2)[0]},1,215", *rest])
+    )
+    with pytest.raises(mrlib.InputError, match="row 2: deaths is 1 and remark is 215"):
+        mrlib.read(tmp_path)
 
 
 def test_a_folder_names_each_file_at_fault(tmp_path, tidy):

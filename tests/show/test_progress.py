@@ -1,6 +1,9 @@
 import io
 
-from mrlib.show.progress import progress_meter
+import pytest
+
+import mrlib
+from mrlib.show.progress import progress_meter, progress_on_terminal
 
 
 def shown(seconds_a_call, terminal=False):
@@ -21,3 +24,14 @@ def test_a_log_gets_tenths_and_a_terminal_one_line_that_is_erased():
     *updates, last, _ = shown(2, terminal=True).split("\r")
     assert updates == [f"mrlib: {percent}% done" for percent in (21, 25, 50)]
     assert last.isspace()
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_only_a_terminal_is_told_of_the_librarys_loops(monkeypatch, yugoslavia, terminal):
+    monkeypatch.setattr("mrlib.show.progress._PATIENCE", -1)
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    with progress_on_terminal(stream):
+        mrlib.analyze(yugoslavia).with_intervals(draws=50, cores=1)
+    for words in ("survivorship, 52% done", "growth rate", "intervals, 50% done"):
+        assert stream.getvalue().count(words) in ((1, 2) if terminal else (0,))

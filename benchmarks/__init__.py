@@ -1,0 +1,1 @@
+"""Speed, memory and the coverage of intervals. `make bench` runs them."""
