@@ -45,4 +45,5 @@ def _covered(truth: mrlib.System, year: int) -> list[float]:
         (true.value.at_birth[1:], found.reproductive_value[1:]),  # the first is 1 by definition
         (true.zero_growth.momentum, found.momentum),
     )
-    return [np.mean((ends[..., 0] <= value) & (value <= ends[..., 1])) for value, ends in pairs]
+    held = ((ends[..., 0] <= value) & (value <= ends[..., 1]) for value, ends in pairs)
+    return [float(np.mean(hits)) for hits in held]

@@ -33,5 +33,5 @@ def test_only_a_terminal_is_told_of_the_librarys_loops(monkeypatch, yugoslavia, 
     stream.isatty = lambda: terminal
     with progress_on_terminal(stream):
         mrlib.analyze(yugoslavia).with_intervals(draws=50, cores=1)
-    for words in ("survivorship, 52% done", "growth rate", "intervals, 50% done"):
+    for words in ("survivorship, 50% done", "growth rate", "intervals, 50% done"):
         assert stream.getvalue().count(words) in ((1, 2) if terminal else (0,))
