@@ -60,7 +60,7 @@ def table() -> Table:
     yield _row(("1,000 draws, 16 × 19", every), ("on one core", one), rounds=3)
 
 
-def _row(job: tuple[str, Job], beside: tuple[str, Job], rounds: int = 5) -> list[str]:
+def _row(job: tuple[str, Job], beside: tuple[str, Job], rounds: int = 7) -> list[str]:
     first, second = in_turn(job[1], beside[1], rounds=rounds)
     return [job[0], shown(first), beside[0], shown(second), f"{first / second:.1f}"]
 

@@ -7,6 +7,7 @@ those with respect to its inputs. One pass therefore covers every rate at once.
 import numpy as np
 from scipy.linalg import expm_frechet
 
+from mrlib.ages.dense import product, solved
 from mrlib.ages.dominant import Dominant
 from mrlib.ages.growth import GrowthModel, OpenGroup
 from mrlib.ages.life_tables import LifeTable
@@ -50,7 +51,7 @@ def through_projection(
     per_birth = left[0] @ model.newborn_survival
 
     mothers = right.copy()
-    np.add.at(mothers, reached, np.einsum("xij,xj->xi", survive, right))
+    np.add.at(mothers, reached, _each(survive, right))
     by_fertility = step / 2 * per_birth * mothers
 
     # The derivative with respect to S(x) is the outer product of arriving(x) and right(x).
@@ -58,18 +59,17 @@ def through_projection(
     leaving, divisor = right[:-1].copy(), years[:-1].copy()
     if open_group == "carry":  # the last two groups share one S, whose divisor covers them both
         leaving[-1] += right[-1]
-        divisor[-1] += years[-1] @ transition[-2]
-    # S = W(x + h) P(x) divisor⁻¹
-    entrants = np.linalg.solve(divisor, leaving[:, :, None]).mT
-    by_numerator = arriving[:-1, :, None] * entrants
-    by_divisor = -survive[:-1].mT @ by_numerator
+        divisor[-1] += product(years[-1], transition[-2])
+    # S = W(x + h) P(x) divisor⁻¹. Every derivative is an outer product, so only vectors travel.
+    entrants = np.array(list(map(solved, divisor, leaving)))
+    by_numerator, by_divisor = arriving[:-1], -_each(survive[:-1].mT, arriving[:-1])
     if open_group == "carry":
         by_numerator[-1] += by_divisor[-1]
 
     by_transition, by_years = np.zeros((2, *transition.shape))
-    by_transition[:-1] = years[1:].mT @ by_numerator
-    by_years[1:] = by_numerator @ transition[:-1].mT
-    by_years[:-1] += by_divisor
+    by_transition[:-1] = _outer(_each(years[1:].mT, by_numerator), entrants)
+    by_years[1:] = _outer(by_numerator, _each(transition[:-1], entrants))
+    by_years[:-1] += _outer(by_divisor, entrants)
     by_years[0] += np.outer(left[0], model._born_to(right)) / step
     return by_fertility, by_transition, by_years
 
@@ -80,9 +80,10 @@ def through_life_table(
     """From derivatives with respect to P and W, those for mortality and migration."""
     step, n, years = system.step, len(system.regions), table._weights
     # Under the linear formula P = 2W/h − I and dW = −W dM W/2. In the open group dW = −W dM W.
-    combined = by_transition / step + by_years / 2
-    combined[-1] = by_years[-1]
-    by_matrix = -years.mT @ combined @ years.mT
+    by_matrix = by_transition / -step - by_years / 2
+    by_matrix[-1] = -by_years[-1]
+    for block, lived in zip(by_matrix, years.mT, strict=True):
+        product(product(lived, block), lived, out=block)
     assert table._rates is not None
     for x in np.flatnonzero(table._rates[1]).tolist():  # the ages that are exponential
         outer = np.zeros((2 * n, 2 * n))
@@ -92,3 +93,11 @@ def through_life_table(
     # A death takes someone from her region. A move does that too, and adds her to another.
     by_mortality = np.einsum("xii->xi", by_matrix).copy()
     return by_mortality, by_mortality[:, None, :] - by_matrix
+
+
+def _each(matrices: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("xij,xj->xi", matrices, vectors))
+
+
+def _outer(columns: Array, rows: Array) -> Array:
+    return columns[:, :, None] * rows[:, None, :]
