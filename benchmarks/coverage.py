@@ -14,13 +14,14 @@ _NAMES = ("r", "Life expectancy", "Stable share", "Reproductive value", "Momentu
 
 
 def table() -> Table:
-    yield ["Women in a region", *_NAMES]
+    yield ["Women in a region", "Deaths", *_NAMES]
     base = country(4, 18)
-    for people in (100_000, 2_000):
+    for people in (100_000, 10_000, 2_000):
         truth = base.replace(population=people * base.population / base.population.sum(axis=0))
         years = (joblib.delayed(_covered)(truth, year) for year in range(YEARS))
         hits = np.mean(joblib.Parallel(-1)(years), axis=0)
-        yield [f"{people:,}", *(f"{share:.0%}" for share in hits)]
+        deaths = (truth.population * truth.mortality).sum(axis=0).mean()
+        yield [f"{people:,}", f"{deaths:,.0f}", *(f"{share:.0%}" for share in hits)]
 
 
 def _covered(truth: mrlib.System, year: int) -> list[float]:

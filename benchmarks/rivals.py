@@ -49,7 +49,7 @@ def table() -> Table:
         # The rivals are given the matrix, so its life table costs them nothing.
         full, expected = mrlib.growth_model(system).leslie_matrix(), mrlib.analyze(system)
         runs = {
-            "ARPACK": [_timed(arpack, scipy.sparse.csr_array(full)) for _ in range(3)],
+            "ARPACK": [_timed(arpack, scipy.sparse.csr_array(full)) for _ in range(7)],
             "`scipy.linalg.eig`": [_timed(dense, full) for _ in range(repeats)],
             "`matpopmod`": _within_patience(full, repeats),
         }
@@ -58,7 +58,12 @@ def table() -> Table:
                 _check(found, expected)
             theirs = float(np.median([duration for duration, _ in outcomes] or PATIENCE))
             over = "" if outcomes else "over "
-            yield ["", name, f"{over}{shown(theirs)}", f"{over}{theirs / ours:,.0f}"]
+            yield [
+                "",
+                name,
+                f"{over}{shown(theirs)}",
+                f"{over}{theirs / ours:,.{int(theirs < 20 * ours)}f}",
+            ]
 
 
 def _timed(method: Callable[[Any], Eigen], matrix: object) -> tuple[float, Eigen]:

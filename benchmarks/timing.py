@@ -22,15 +22,17 @@ def seconds(work: Callable[..., object], *arguments: object) -> float:
 
 def in_turn(*jobs: Job, rounds: int) -> list[float]:
     """Each job's median time. They take turns, so that a slow spell slows them all."""
-    times = [[_settled(job, warm=rounds > 3) for job in jobs] for _ in range(rounds)]
+    times = [[_settled(job) for job in jobs] for _ in range(rounds)]
     return [median(column) for column in zip(*times, strict=True)]
 
 
-def _settled(job: Job, *, warm: bool) -> float:
+def _settled(job: Job) -> float:
+    """A short job is repeated, since an idle core takes a while to reach full speed."""
     time.sleep(0.2)  # for the last job's BLAS threads to stop spinning
-    if warm:
-        job()
-    return job()
+    started, times = time.perf_counter(), [job()]
+    while time.perf_counter() - started < 0.2:
+        times.append(job())
+    return median(times)
 
 
 def fresh(work: Callable[[mrlib.System], object], system: mrlib.System) -> Job:

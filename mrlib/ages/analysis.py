@@ -236,7 +236,7 @@ def analyze(
         dynamics = Dynamics.of(system, method, open_group)
         women = dynamics.women
         maternity = NetMaternity.from_life_table(women.table, women.system.fertility)
-        stable, value = stable_and_value(dynamics, lenient=True)
+        stable, value = stable_and_value(dynamics, lenient=True, near=dynamics.generation)
         note_single_fertile_age(women.system.fertility, system.ages)
         end = zero_growth_given(dynamics, "common", lenient=True)
     return Analysis(

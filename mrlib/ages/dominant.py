@@ -7,7 +7,7 @@ import numpy as np
 from mrlib.ages.dense import solved
 from mrlib.ages.diagnosis import check_waves_fade, renewing_groups
 from mrlib.ages.growth import GrowthModel
-from mrlib.ages.perron import spectral_radius
+from mrlib.ages.perron import Perron, spectral_radius
 from mrlib.ages.roots import Offspring, Root, unit_root
 from mrlib.ages.separated import leading_roots
 from mrlib.errors import NoStableStateError, listing
@@ -24,14 +24,16 @@ class Dominant:
     left: Array
 
 
-def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
+def dominant(
+    model: GrowthModel, start: Array | None = None, near: Perron | None = None
+) -> Dominant:
     """Solve H u = λ u and vᵀ H = λ vᵀ with matrices no larger than regions × regions.
 
     The survival rows of H give every age group in terms of one step's births b. Putting those into
     the birth row leaves Ψ(λ) b = b, and the ages follow by recursion.
 
     Where groups of regions renew themselves separately, `start` is the population whose long run
-    is wanted. Without it they are refused.
+    is wanted. Without it they are refused. `near` is a first guess at the eigenvectors of Ψ.
     """
     tell("growth rate")
     offspring, floor = _offspring(model)
@@ -39,7 +41,7 @@ def dominant(model: GrowthModel, start: Array | None = None) -> Dominant:
     if start is not None and len(groups) > 1:
         roots = leading_roots(offspring, groups, model.regions, floor)
     else:
-        root = unit_root(offspring, model.regions, floor=floor)
+        root = unit_root(offspring, model.regions, floor=floor, near=near)
         roots = [(groups[0], root)] if root else []
     require_outgrowing_the_old(model, float(np.exp(roots[0][1].rate)) if roots else 0)
     # Rates of fertility put births in two neighbouring steps, so only given blocks can cycle.

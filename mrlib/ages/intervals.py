@@ -29,6 +29,8 @@ FIGURES = (
 )
 # Draws go to a core in batches of about this many migration rates, or else of this many draws.
 _BATCH_RATES, _BATCH_DRAWS = 10**6, 25
+# With fewer deaths than this, 90% intervals for life expectancy cover less than about 85%.
+_ENOUGH_DEATHS = 50
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -155,6 +157,7 @@ def bootstrap(
     results = [one for one in outcomes if not isinstance(one, str)]
     bounds = {name: _middle(np.array([one[name] for one in results]), level) for name in FIGURES}
     _note_fractions(system, pooled_years)
+    _note_few_deaths(system, pooled_years)
     return Intervals(
         system.regions,
         level=float(level),
@@ -199,4 +202,15 @@ def _note_fractions(system: System, pooled_years: float) -> None:
             f"the deaths in {listing(np.array(system.regions)[split])} are not whole numbers, and "
             "the intervals take them for one year's count. If the events are an average, give its "
             "length with --pooled-years, or the intervals will be too wide."
+        )
+
+
+def _note_few_deaths(system: System, pooled_years: float) -> None:
+    """Warn where many ages have no deaths, and so never draw any."""
+    deaths = pooled_years * (system.mortality * system.population).sum(axis=0)
+    if (few := (deaths < _ENOUGH_DEATHS) & system.population.any(axis=0)).any():
+        warn(
+            f"fewer than {_ENOUGH_DEATHS} deaths are counted in "
+            f"{listing(np.array(system.regions)[few])}, so the intervals for life expectancy there "
+            "are too narrow. Pool more years, or merge regions."
         )

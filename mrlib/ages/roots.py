@@ -7,7 +7,7 @@ import numpy as np
 
 from mrlib.ages.dense import product
 from mrlib.ages.diagnosis import Mask, renewing_regions
-from mrlib.ages.perron import among, perron, relative_gap
+from mrlib.ages.perron import Perron, among, perron, relative_gap
 from mrlib.errors import NoStableStateError, listing
 from mrlib.labelled import Array
 
@@ -46,6 +46,7 @@ def unit_root(
     regions: Sequence[str],
     *,
     floor: float = -np.inf,
+    near: Perron | None = None,
 ) -> Root | None:
     """Solve ρ(Ψ(r)) = 1 above `floor`, where `offspring` gives Ψ(r) and its derivative.
 
@@ -53,9 +54,10 @@ def unit_root(
     nearly straight. Newton's method on it therefore lands below the root after at most one step
     and then climbs to it. Returns None if there is no root above `floor`.
     """
-    rate, found, miss = max(0.0, floor + 1e-3), None, np.inf
+    rate, miss = max(0.0, floor + 1e-3), np.inf
     matrix, slope = offspring(rate)
     core = renewing_regions(matrix > 0, regions)
+    found = near if core.all() else None
     for _ in range(_MOST_ITERATIONS):
         found = perron(inside := among(matrix, core), found)
         root, right, left = found.value, found.right, found.left

@@ -7,8 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from mrlib.ages.diagnosis import renewing_groups
 from mrlib.ages.growth import GrowthModel, OpenGroup, table_and_model
 from mrlib.ages.life_tables import LifeTable
+from mrlib.ages.maternity import NetMaternity
+from mrlib.ages.perron import Perron, perron
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
 from mrlib.labelled import Array
@@ -40,6 +43,21 @@ class Dynamics:
         if self.mothers is None:
             return self.model
         return replace(self.mothers.model, _fertility=self.system.fertility)
+
+    @cached_property
+    def daughters(self) -> Array:
+        """The women's R(0), with the half of any births at age 0 that a projection counts."""
+        maternity = NetMaternity.from_life_table(self.women.table, self.women.system.fertility)
+        return maternity._weighted(np.where(np.array(maternity.ages) > 0, 1, 0.5))
+
+    @cached_property
+    def generation(self) -> Perron | None:
+        """Its dominant eigenvalue and vectors, if all the regions reach one another.
+
+        The search for a growth rate starts at zero, and so can start from these.
+        """
+        groups = renewing_groups(self.daughters > 0)
+        return perron(self.daughters) if groups and groups[0].all() else None
 
     def with_fertility_times(self, factors: Array) -> Dynamics:
         """The same survival, with every birth rate in each region scaled."""

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.dominant import dominant, require_outgrowing_the_old, stable_ages
 from mrlib.ages.growth import GrowthModel, OpenGroup
+from mrlib.ages.perron import Perron
 from mrlib.ages.sexes import Dynamics
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
@@ -133,7 +134,7 @@ def stable_population(
 
 
 def stable_and_value(
-    dynamics: Dynamics, *, lenient: bool = False
+    dynamics: Dynamics, *, lenient: bool = False, near: Perron | None = None
 ) -> tuple[StablePopulation, ReproductiveValue]:
     """Both eigenvectors' results. Values are the women's.
 
@@ -141,7 +142,7 @@ def stable_and_value(
     """
     women, model = dynamics.women, dynamics.model
     start = women.system.population
-    eigen = dominant(women.model, start if lenient else None)
+    eigen = dominant(women.model, start if lenient else None, near)
     shape, born = eigen.right, dynamics.bearing._born_to(eigen.right)
     if dynamics.mothers:
         require_outgrowing_the_old(model, eigen.ratio)

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from mrlib.ages.diagnosis import note_single_fertile_age
 from mrlib.ages.growth import OpenGroup
 from mrlib.ages.life_tables import right_quotient
-from mrlib.ages.maternity import NetMaternity
 from mrlib.ages.perron import spectral_radius
 from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stable import StablePopulation, stable_and_value
@@ -142,7 +141,7 @@ def zero_growth(
 def zero_growth_given(dynamics: Dynamics, path: Path, *, lenient: bool = False) -> ZeroGrowth:
     """`zero_growth`, for a caller that has the life table and the model."""
     scaled, factors = at_replacement(dynamics, path)
-    stationary, _ = stable_and_value(scaled, lenient=lenient)
+    stationary, _ = stable_and_value(scaled, lenient=lenient, near=dynamics.generation)
     system = scaled.system
     return ZeroGrowth(
         system.regions, system.ages, factors=factors, system=system, stationary=stationary
@@ -151,9 +150,10 @@ def zero_growth_given(dynamics: Dynamics, path: Path, *, lenient: bool = False) 
 
 def at_replacement(dynamics: Dynamics, path: Path) -> tuple[Dynamics, Array]:
     """The same with fertility scaled to replacement, and the factors that do it."""
-    women = dynamics.women
-    maternity = NetMaternity.from_life_table(women.table, women.system.fertility)
-    # The projection counts only half of any births in the first age group.
-    projected = maternity._weighted(np.where(np.array(maternity.ages) > 0, 1, 0.5))
-    factors = replacement_factors(projected, path=path, regions=maternity.regions)
+    if path == "common" and dynamics.generation:
+        factors = np.full(len(dynamics.daughters), 1 / dynamics.generation.value)
+    else:
+        factors = replacement_factors(
+            dynamics.daughters, path=path, regions=dynamics.system.regions
+        )
     return dynamics.with_fertility_times(factors), factors

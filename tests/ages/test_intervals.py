@@ -116,6 +116,12 @@ def test_averaged_counts_get_a_warning_until_their_years_are_given():
     assert result.with_intervals(draws=19, pooled_years=5, cores=1).assumptions == []
 
 
+def test_few_deaths_get_a_warning_until_enough_years_are_pooled():
+    result = mrlib.analyze(tiny(deaths=(0, 0, 0, 30)))
+    assert "50 deaths are counted in A," in result.with_intervals(draws=19, cores=1).assumptions[0]
+    assert result.with_intervals(draws=19, pooled_years=2, cores=1).assumptions == []
+
+
 def test_an_empty_region_has_no_bounds_on_its_momentum():
     system = invented(0)
     found = intervals(system.replace(population=system.population * [1, 1, 0])).to_dict()
