@@ -3,6 +3,8 @@
 import multiprocessing
 import time
 from collections.abc import Callable
+from functools import partial
+from statistics import mean, median
 from typing import Any
 
 import numpy as np
@@ -39,31 +41,35 @@ def arpack(matrix: Any) -> Eigen:
 
 
 def table() -> Table:
-    yield ["Regions × ages", "Method", "Time", "Ratio to `analyze`"]
+    yield ["Regions × ages", "Method", "Its time", "`analyze`", "Ratio"]
     for system, repeats in ((country(100, 18), 3), (country(51, 101), 1)):
-        floors = floor(system), floor(system, np.linalg.solve)
-        ours, bare, wrapped = in_turn(fresh(analysis, system), *floors, rounds=31)
-        yield [size(system), "`mrlib.analyze`", shown(ours), ""]
-        for name, least in (("`dgesv`", bare), ("`numpy.linalg.solve`", wrapped)):
-            yield ["", f"Floor, by {name}", shown(least), f"1/{ours / least:.1f}"]
+        job = fresh(analysis, system)
+        ours, *floors = in_turn(job, floor(system), floor(system, np.linalg.solve), rounds=21)
+        for name, least in zip(("`dgesv`", "`numpy.linalg.solve`"), floors, strict=True):
+            ratio = f"1/{ours / least:.1f}"
+            yield [size(system), f"Floor, by {name}", shown(least), shown(ours), ratio]
         # The rivals are given the matrix, so its life table costs them nothing.
         full, expected = mrlib.growth_model(system).leslie_matrix(), mrlib.analyze(system)
-        runs = {
-            "ARPACK": [_timed(arpack, scipy.sparse.csr_array(full)) for _ in range(7)],
-            "`scipy.linalg.eig`": [_timed(dense, full) for _ in range(repeats)],
-            "`matpopmod`": _within_patience(full, repeats),
+        rivals = {
+            "ARPACK": partial(_repeated, arpack, scipy.sparse.csr_array(full), 9),
+            "`scipy.linalg.eig`": partial(_repeated, dense, full, repeats),
+            "`matpopmod`": partial(_within_patience, full, repeats),
         }
-        for name, outcomes in runs.items():
+        for name, rival in rivals.items():
+            # Ours is timed on both sides of each, in case the machine's speed drifts.
+            before, outcomes, after = in_turn(job, rounds=5), rival(), in_turn(job, rounds=5)
             for _, found in outcomes:
                 _check(found, expected)
-            theirs = float(np.median([duration for duration, _ in outcomes] or PATIENCE))
-            over = "" if outcomes else "over "
-            yield [
-                "",
-                name,
-                f"{over}{shown(theirs)}",
-                f"{over}{theirs / ours:,.{int(theirs < 20 * ours)}f}",
-            ]
+            ours, over = mean(before + after), "" if outcomes else "over "
+            theirs = median([duration for duration, _ in outcomes] or [PATIENCE])
+            ratio = f"{over}{theirs / ours:,.{int(theirs < 20 * ours)}f}"
+            yield [size(system), name, f"{over}{shown(theirs)}", shown(ours), ratio]
+
+
+def _repeated(
+    method: Callable[[Any], Eigen], matrix: object, repeats: int
+) -> list[tuple[float, Eigen]]:
+    return [_timed(method, matrix) for _ in range(repeats)]
 
 
 def _timed(method: Callable[[Any], Eigen], matrix: object) -> tuple[float, Eigen]:

@@ -117,9 +117,10 @@ def test_averaged_counts_get_a_warning_until_their_years_are_given():
 
 
 def test_few_deaths_get_a_warning_until_enough_years_are_pooled():
-    result = mrlib.analyze(tiny(deaths=(0, 0, 0, 30)))
-    assert "50 deaths are counted in A," in result.with_intervals(draws=19, cores=1).assumptions[0]
-    assert result.with_intervals(draws=19, pooled_years=2, cores=1).assumptions == []
+    result = mrlib.analyze(tiny(births=(0, 900, 900, 0), deaths=(0, 0, 0, 30)))
+    one, two = (result.with_intervals(draws=19, pooled_years=n, cores=1) for n in (1, 2))
+    assert "50 deaths are counted in A," in one.assumptions[-1]
+    assert two.assumptions == result.assumptions
 
 
 def test_an_empty_region_has_no_bounds_on_its_momentum():
