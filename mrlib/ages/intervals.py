@@ -44,16 +44,24 @@ class Intervals(Regional):
     ----------
     level
         The fraction of the draws that each interval holds.
-    draws, seed, pooled_years
-        As they were asked for.
+    draws
+        How many times the counts were drawn.
+    seed
+        The seed of those draws.
+    pooled_years
+        The years over which the events were taken to be averaged.
     intrinsic_rate
         Per year.
     life_expectancy
         Years at birth, ``[region lived in, region of birth]``.
     total_life_expectancy
         Years at birth, wherever they are lived, by region of birth.
-    stable_share, reproductive_value, momentum
-        By region. The region that is the unit of value has exactly 1.
+    stable_share
+        By region.
+    reproductive_value
+        By region. The one that is the unit of value has exactly 1.
+    momentum
+        By region.
     """
 
     level: float
