@@ -101,12 +101,13 @@ class Intervals(Regional):
     def _summary(self) -> tuple[str, pd.DataFrame]:
         low, high = self.intrinsic_rate
         rows = {
-            f"{name.replace('_', ' ')}, {bound}": getattr(self, name)[:, k]
-            for name in FIGURES[2:]
-            for k, bound in enumerate(self._labels("bound"))
+            name.replace("_", " "): [
+                f"{a:.{places}f} to {b:.{places}f}" for a, b in getattr(self, name)
+            ]
+            for name, places in zip(FIGURES[2:], (1, 3, 2, 2), strict=True)
         }
         title = f"{100 * self.level:g}% intervals: r from {low:.6f} to {high:.6f} a year"
-        return title, self._by_region(rows)
+        return title, pd.DataFrame(rows, index=list(self.regions)).T
 
 
 def check_options(draws: int, level: float, seed: int, years: float, cores: int | None) -> None:
