@@ -59,7 +59,7 @@ class Renewal(Labelled):
                 f"the ages start at {maternity.ages[0]:g}, which is not a whole number of "
                 f"{maternity.step:g}-year steps from birth. Regroup them."
             )
-        lags = delays.round().astype(np.int64)
+        lags = delays.round().astype(np.intp)
         rows = [
             checked_array(f"row {t} of first_generation", row, maternity.regions, None)
             for t, row in enumerate(np.atleast_1d(np.asarray(first_generation, dtype=object)))

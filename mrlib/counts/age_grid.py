@@ -77,8 +77,8 @@ def shares_by_age(
     """
     step, last = ages[1], len(ages) - 1
     start, end = _spans(kind, rows, step)
-    first = np.minimum(start / step + 1e-9, last).astype(np.int64)
-    final = np.minimum(np.nan_to_num(end / step - 1e-9, nan=0, posinf=last), last).astype(np.int64)
+    first = np.minimum(start / step + 1e-9, last).astype(np.intp)
+    final = np.minimum(np.nan_to_num(end / step - 1e-9, nan=0, posinf=last), last).astype(np.intp)
     count = np.maximum(final - first + 1, 1)
     row = np.repeat(np.arange(len(first)), count)
     age = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(count) - count, count)

@@ -24,7 +24,7 @@ def positions(names: Sequence[str] | pd.Series, regions: Sequence[str]) -> np.nd
         names if isinstance(names, pd.Series) else pd.Series(names, dtype=object)
     )
     found = [place.get(name, place.get(name.casefold(), -1)) for name in distinct]
-    return np.array(found, dtype=np.int64)[codes]
+    return np.array(found, dtype=np.intp)[codes]
 
 
 def with_known_regions(rows: Rows, regions: Sequence[str], faults: list[str]) -> Rows:

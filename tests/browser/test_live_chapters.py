@@ -42,7 +42,8 @@ def run_to_the_end(page, marker, how):
         timeout=300_000,
     )
     outputs = page.evaluate(OUTPUTS)
-    assert [out["traceback"] for out in outputs if out["output_type"] == "error"] == []
+    traceback = "\n".join(line for out in outputs for line in out.get("traceback", []))
+    assert all(out["output_type"] != "error" for out in outputs), re.sub(r"\x1b.*?m", "", traceback)
     return outputs
 
 
