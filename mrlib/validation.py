@@ -16,6 +16,11 @@ from mrlib.limits import MOST_STEPS
 _FASTEST_GROWTH = 0.5
 
 
+def has_control(text: str) -> bool:
+    """Whether it holds a line break, an escape or another control character."""
+    return any(unicodedata.category(letter) == "Cc" for letter in text)
+
+
 def checked_regions(regions: Iterable[str]) -> tuple[str, ...]:
     """Distinct names, each a line of text."""
     if isinstance(regions, str):
@@ -26,7 +31,7 @@ def checked_regions(regions: Iterable[str]) -> tuple[str, ...]:
     faults = [
         f"the region name {name!r} is blank or holds a control character. Use a line of text."
         for name in names
-        if not name.strip() or any(unicodedata.category(letter) == "Cc" for letter in name)
+        if not name.strip() or has_control(name)
     ]
     faults += [
         f"the region {name!r} is named {count} times. Give each region its own name."

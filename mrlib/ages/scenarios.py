@@ -12,6 +12,7 @@ import numpy as np
 
 from mrlib.ages.stationary import Path
 from mrlib.errors import InputError, listing, refuse
+from mrlib.validation import has_control
 
 FORMAT = 1
 _ABROAD = ("immigrants", "emigrants")
@@ -78,7 +79,7 @@ class Scenario:
             cause = "there is no format" if version is None else f"the format is {version!r}"
             raise InputError(f"{cause}. This mrlib reads scenarios that start: format = {FORMAT}")
         faults = _unknown_keys("", settings, ("format", "name", *_KEYS, "zero_growth"))
-        if not isinstance(name := settings.get("name", "scenario"), str) or not name.isprintable():
+        if not isinstance(name := settings.get("name", "scenario"), str) or has_control(name):
             faults.append("name should be a line of text in quotes.")
         entries = tuple(
             _entry(label, kind, table, faults)

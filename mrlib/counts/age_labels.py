@@ -8,7 +8,7 @@ from mrlib.cells import text_of
 
 _N = r"(\d{1,4}(?:[.,]\d+)?)"
 _FILLER = re.compile(r"\b(ages?d?|years?|yrs?|old|of|from)\b|^y_?|(?<=\d)y\b|^'|\s+")
-_ONE = re.compile(_N)
+_ONE = re.compile(r"(\d{1,4}(?:[.,]\d+)?(?:e[+-]0?[0-2])?)")
 _RANGE = re.compile(rf"{_N}(?:[-–—−_]|to|t|\.\.)y?{_N}")
 _OPEN = re.compile(rf"(?:ge|>=|≥){_N}|{_N}(?:\+|-|plus|(?:and|or|&)(?:over|older|more|above|up))")
 _UNDER = re.compile(rf"(?:lt|<|under|lessthan|below){_N}")

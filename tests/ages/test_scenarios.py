@@ -151,3 +151,9 @@ def test_the_command_sets_scenarios_side_by_side(run, template, tmp_path):
     own = mrlib.compare(mrlib.read(template), 10, [mrlib.read_scenario(low)])
     assert_allclose(own, wide.xs("female", level="sex")[list(own)])
     assert "'low' is taken" in run(*command, "--scenario", low)[2]
+
+
+def test_rates_that_a_scenario_makes_impossible_are_blamed_on_it(yugoslavia):
+    endless = scenario(name="No\u00a0deaths", mortality={"factor": {0: 1, 10: 0}})
+    with pytest.raises(mrlib.InputError, match=r"scenario 'No.*deaths' in year 10: .* for ever"):
+        mrlib.project(yugoslavia, 20, scenario=endless)

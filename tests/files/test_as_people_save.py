@@ -118,8 +118,9 @@ def test_two_decimal_marks_in_one_table_are_refused(tmp_path):
         lambda x: {5: "9-May", 10: "14-Oct"}.get(x, x),
         lambda x: {5: "05/09/2026", 10: "2014-10-01"}.get(x, x),
         float,
+        "{:.1E}".format,
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_age_labels(case, label):
     read, clean = case
