@@ -25,7 +25,7 @@ test: $(READY)
 
 lab: $(READY)
 	$(BIN)/python -m publishing notebooks
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks $(OPTIONS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
