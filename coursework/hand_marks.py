@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from mrlib.cells import check_header, text_of
-from mrlib.errors import listing, refuse
-from mrlib.files.reading import blaming
+from mrlib.errors import blaming, listing, refuse
 from mrlib.files.tables import read_table
 
 Row = dict[str, str]

@@ -1,5 +1,6 @@
 """The errors and the warning that mrlib raises on purpose."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -39,6 +40,15 @@ def noting() -> Iterator[list[str]]:
         yield notes
     finally:
         _NOTES.reset(token)
+
+
+@contextmanager
+def blaming(place: str | os.PathLike[str]) -> Iterator[None]:
+    """Put a file's name, or another `place`, in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{os.fspath(place)}: {error}") from None
 
 
 def refuse(faults: Sequence[str]) -> None:

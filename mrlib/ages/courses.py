@@ -13,7 +13,7 @@ from mrlib.ages.sexes import Dynamics
 from mrlib.ages.stationary import at_replacement
 from mrlib.ages.system import System
 from mrlib.ages.transitions import Method
-from mrlib.errors import InputError, refuse, warn
+from mrlib.errors import blaming, refuse, warn
 from mrlib.labelled import Array
 from mrlib.validation import unknown_region
 
@@ -50,13 +50,10 @@ def steps_under(
             factors = [entry.at(middle) for entry in changes]
             if (factors, stationary) != before:
                 before = factors, stationary
-                try:
+                with blaming(f"with the rates of scenario {scenario.name!r} in year {begins:g}"):
                     now = Dynamics.of(_changed(system, changes, factors), method, open_group)
                     if scenario._zero_growth and stationary:
                         now, _ = at_replacement(now, scenario._zero_growth)
-                except InputError as error:
-                    place = f"with the rates of scenario {scenario.name!r} in year {begins:g}"
-                    raise type(error)(f"{place}: {error}") from None
             arriving, leaving = (
                 np.hstack([_crossing(one, entries, kind, middle) for one in sexes])
                 for kind in ("immigrants", "emigrants")

@@ -1,7 +1,7 @@
 """The solves and products that take most of the time, done by scipy's LAPACK and BLAS.
 
 numpy and scipy each bring their own copy of those, with threads that keep spinning after a call.
-Alternating between the two can double the time, so the inner loops use only scipy's.
+Alternating between the two can treble the time, so the inner loops use only scipy's.
 """
 
 import numpy as np

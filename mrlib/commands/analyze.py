@@ -6,10 +6,9 @@ from pathlib import Path
 
 import mrlib
 from mrlib.commands.inputs import protect, systems_in
-from mrlib.errors import InputError, listing
+from mrlib.errors import InputError, blaming, listing
 from mrlib.files.exports import result_tables
 from mrlib.files.json_text import json_pieces
-from mrlib.files.reading import blaming
 from mrlib.files.writing import together, write_all
 from mrlib.show.progress import progress_on_terminal
 from mrlib.show.text import describe

@@ -5,7 +5,7 @@ import json
 import sys
 
 import mrlib
-from mrlib.files.reading import blaming
+from mrlib.errors import blaming
 from mrlib.show.progress import progress_meter
 from mrlib.show.text import describe_equilibria
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from mrlib.ages.system import System, systems_of
-from mrlib.errors import InputError
-from mrlib.files.reading import blaming
+from mrlib.errors import InputError, blaming
 from mrlib.files.sources import tables_in, tidy_files
 
 

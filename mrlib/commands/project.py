@@ -6,9 +6,8 @@ import sys
 import mrlib
 from mrlib.ages.projection import FIXED_RATES, check_names
 from mrlib.commands.inputs import protect, systems_in
-from mrlib.errors import InputError
+from mrlib.errors import InputError, blaming
 from mrlib.files import exports
-from mrlib.files.reading import blaming
 from mrlib.files.writing import Table, write_csv, write_table
 from mrlib.show.progress import progress_on_terminal
 

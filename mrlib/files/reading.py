@@ -2,8 +2,6 @@
 
 import os
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.resources import as_file, files
 from pathlib import Path
 
@@ -11,7 +9,7 @@ import pandas as pd
 
 from mrlib.ages.scenarios import Scenario
 from mrlib.ages.system import System, systems_of
-from mrlib.errors import InputError
+from mrlib.errors import InputError, blaming
 from mrlib.files.decoding import decoded
 from mrlib.files.sources import decimal_mark, tables_in
 from mrlib.files.tables import content_of, read_table
@@ -130,12 +128,3 @@ def example_countries() -> pd.DataFrame:
     """
     with (files("mrlib.data") / "populations" / "factbook_2014.csv").open("rb") as stream:
         return pd.read_csv(stream, index_col="country")
-
-
-@contextmanager
-def blaming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Put the file's name in front of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{os.fspath(path)}: {error}") from None
